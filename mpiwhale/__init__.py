@@ -10,7 +10,7 @@ from mpiwhale.errors import Error, InputError, Stopped
 from mpiwhale.version import VERSION
 
 if TYPE_CHECKING:
-    from mpiwhale.cells.arrangement import Regions
+    from mpiwhale.hyperplane_regions.cone import Regions
     from mpiwhale.inputs.files import family, read_zonotope
     from mpiwhale.jobs.contains import contains
     from mpiwhale.jobs.count import count
@@ -52,7 +52,7 @@ _HOMES = {
     "volume": "jobs.volume",
     "contains": "jobs.contains",
     "regions": "jobs.regions",
-    "Regions": "cells.arrangement",
+    "Regions": "hyperplane_regions.cone",
 }
 
 __all__ = [

@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _rounded(value: Any) -> Any:
     """An answer's fractions and roots are text."""
-    from mpiwhale.exact.numbers import parse_number
+    from mpiwhale.numbers.parsing import parse_number
     from mpiwhale.report.numerals import decimal_text
 
     if isinstance(value, dict):
@@ -90,7 +90,7 @@ def _of_witness(witness: dict[str, Any]) -> dict[str, str]:
 
 
 def _as_text(answer: dict[str, Any], point: list[str] | None) -> str:
-    from mpiwhale.exact.numbers import format_number, parse_number
+    from mpiwhale.numbers.parsing import format_number, parse_number
 
     lines = {"maximum": str(answer["maximum"])} if "maximum" in answer else {}
     if answer["is_vertex"]:

@@ -94,8 +94,8 @@ def split_numbers(text: str) -> list[str]:
 
 def _centre(text: str) -> int | list[str] | str:
     """Coordinates, 0, or else the name of a file."""
-    from mpiwhale.exact.numbers import looks_numeric
     from mpiwhale.inputs.roots import is_root_formula
+    from mpiwhale.numbers.parsing import looks_numeric
 
     is_file = os.path.exists(text) or os.path.isfile(text.rpartition(":")[0])
     if is_file and "sqrt" in text.lower():

@@ -19,9 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import numpy as np
 
+    from mpiwhale.numbers.arrays import volume_as_float
     from mpiwhale.report.answers import write_rows
     from mpiwhale.report.layouts import TABLES, Stream
-    from mpiwhale.zones.rounding import volume_as_float
 
     with geometry.job(args, TABLES) as (zonotope, target):
         volume = mpiwhale.volume(zonotope)

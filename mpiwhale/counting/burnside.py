@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from mpiwhale.counting.flats import failure
 from mpiwhale.errors import InputError
-from mpiwhale.model.arrangement import reduce_zonotope
 from mpiwhale.model.families import primitive_rows, threshold_rows
+from mpiwhale.model.reduced import reduce_zonotope
 from mpiwhale.model.zonotope import Zonotope, radicand_of
 from mpiwhale.symmetry.classes import conjugacy_classes
 from mpiwhale.symmetry.group import Symmetry, find_symmetry

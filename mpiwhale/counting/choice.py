@@ -120,7 +120,7 @@ def _whale_plan(dimension: int, kernel: str, variant: int) -> Plan:
 
 
 def _general_plan(zonotope: "Zonotope", symmetry: str, kernel: str, variant: int) -> Plan:
-    from mpiwhale.model.arrangement import reduce_zonotope
+    from mpiwhale.model.reduced import reduce_zonotope
     from mpiwhale.model.zonotope import radicand_of
     from mpiwhale.symmetry.group import find_symmetry
 
@@ -146,8 +146,8 @@ def _general_plan(zonotope: "Zonotope", symmetry: str, kernel: str, variant: int
 def _radical_plan(zonotope: "Zonotope", radicand: int, kernel: str, variant: int) -> Plan:
     """With no symmetry, so each hyperplane is a tier."""
     from mpiwhale.counting.radical import in_prime_fields, whole_pairs
-    from mpiwhale.model.arrangement import check_limits
-    from mpiwhale.zones.body import Body
+    from mpiwhale.geometry.body import Body
+    from mpiwhale.model.reduced import check_limits
 
     frame = Body.of(zonotope).frame
     directions = frame.directions[:: -1 if variant % 2 else 1]

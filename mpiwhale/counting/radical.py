@@ -5,8 +5,8 @@ from math import isqrt, lcm, prod
 from typing import Any
 
 from mpiwhale.counting.fields import Fields, primes_beyond
-from mpiwhale.exact.surds import parts_of
-from mpiwhale.model.arrangement import primitive
+from mpiwhale.model.reduced import primitive
+from mpiwhale.numbers.surds import parts_of
 
 #: The integers a and b of each entry a + b·√n, in turn.
 Pairs = tuple[int, ...]

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.chambers.problem import GeneralProblem
 from mpiwhale.engine.problem import Rows
 from mpiwhale.estimates.census import Census, systematic
 from mpiwhale.estimates.estimate import CEILING, as_floats
 from mpiwhale.exact import sets
 from mpiwhale.exact.columns import decode
+from mpiwhale.listing.problem import GeneralProblem
 from mpiwhale.store.format import column
 from mpiwhale.whale.problem import FastWhale
 

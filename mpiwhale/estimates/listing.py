@@ -5,7 +5,6 @@ from math import expm1, sqrt
 
 import numpy as np
 
-from mpiwhale.chambers.problem import GeneralProblem
 from mpiwhale.engine.workload import Workload
 from mpiwhale.estimates.census import Census, general_position
 from mpiwhale.estimates.climb import GeneralStairs, first_layers
@@ -13,6 +12,7 @@ from mpiwhale.estimates.estimate import Estimate, Job, as_floats
 from mpiwhale.estimates.walks import Sample, typical_rows
 from mpiwhale.exact.columns import decode
 from mpiwhale.exact.sets import Sets
+from mpiwhale.listing.problem import GeneralProblem
 from mpiwhale.symmetry.group import find_symmetry
 
 # What the loop and the file add to the kernels, in seconds.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.exact.surds import parts_of, radicand_in
+from mpiwhale.numbers.surds import parts_of, radicand_in
 
 Residues = NDArray[np.int64]
 

@@ -7,7 +7,6 @@ from math import factorial
 
 import numpy as np
 
-from mpiwhale.chambers.problem import GeneralProblem, general_problem
 from mpiwhale.counting.choice import plan_count
 from mpiwhale.counting.faces import FIRST_ORIGINS
 from mpiwhale.counting.problem import Flats
@@ -27,9 +26,10 @@ from mpiwhale.estimates.listing import (
 )
 from mpiwhale.estimates.residues import Residues, distinct_lines, residues_of, whale_residues
 from mpiwhale.estimates.whales import LAST_DIMENSION, whale_listing
-from mpiwhale.exact.surds import parts_of
+from mpiwhale.listing.problem import GeneralProblem, general_problem
 from mpiwhale.model.zonotope import Zonotope, radicand_of
 from mpiwhale.native.loader import resolve_kernel
+from mpiwhale.numbers.surds import parts_of
 from mpiwhale.whale.kernel import MAX_DIMENSION
 from mpiwhale.whale.problem import FastWhale
 

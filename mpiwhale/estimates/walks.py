@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpiwhale.chambers.problem import GeneralProblem
 from mpiwhale.engine.problem import Rows
 from mpiwhale.estimates.estimate import as_floats
 from mpiwhale.exact import sets
 from mpiwhale.exact.columns import decode
 from mpiwhale.exact.sets import Sets
-from mpiwhale.model.arrangement import independent_rows
+from mpiwhale.listing.problem import GeneralProblem
+from mpiwhale.model.reduced import independent_rows
 
 _MOST_WALKERS, _MOST_STEPS = 128, 60
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.exact.limbs import Exact
-from mpiwhale.exact.numbers import format_number, parse_number
+from mpiwhale.numbers.parsing import format_number, parse_number
 
 PLAIN_DIGITS = 640  # Python may refuse to convert longer integers to or from text
 

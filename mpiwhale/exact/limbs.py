@@ -1,5 +1,6 @@
 """Python's integers to and from the kernels' 64-bit limbs: two's complement, lowest first."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -33,3 +34,12 @@ def from_limbs(limbs: NDArray[np.uint64]) -> Exact:
         for start in range(0, len(data), step)
     ]
     return np.array(values, dtype=object).reshape(lowest.shape)
+
+
+def limbs_of(rows: Sequence[Sequence[int]], bits: int) -> NDArray[np.uint64]:
+    """For entries below 2^bits. Quicker than `to_limbs`, which counts for small bodies."""
+    if bits < 64:
+        return np.array(rows, np.int64).view(np.uint64)[..., None]
+    size = bits // 64 + 1
+    data = b"".join([x.to_bytes(8 * size, "little", signed=True) for row in rows for x in row])
+    return np.frombuffer(data, "<u8").astype(np.uint64, copy=False).reshape(len(rows), -1, size)

@@ -4,8 +4,8 @@ import io
 import zipfile
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import MAX_UNPACKED_BYTES
 from mpiwhale.inputs.opening import library_reading
+from mpiwhale.limits import MAX_UNPACKED_BYTES
 
 
 def member_names(data: bytes) -> list[str]:

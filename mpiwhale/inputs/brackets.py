@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from mpiwhale.exact.limits import MAX_ENTRIES
-from mpiwhale.exact.numbers import Vector, quoted
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.roots import lines_without_brackets, starts_with_formula
 from mpiwhale.inputs.text import Line, at_line, rectangle
+from mpiwhale.limits import MAX_ENTRIES
+from mpiwhale.numbers.parsing import Vector, quoted
 
 _CLOSING = {"[": "]", "(": ")", "{": "}"}
 _TOKEN = re.compile(r"[][(){},;]|[^][(){},;\s]+")

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import check_size
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.text import Line, at_line, sized_matrix
+from mpiwhale.limits import check_size
+from mpiwhale.numbers.parsing import quoted
 
 _SIZE = re.compile(r"([0-9]{1,9}|\*+) ([0-9]{1,9}) (integer|rational|real)")
 # These options change the set that the rows describe, in a way that has no meaning here.

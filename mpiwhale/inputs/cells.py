@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs.document import Document
 from mpiwhale.inputs.roots import tightened
 from mpiwhale.inputs.text import Line, at_line
+from mpiwhale.numbers.parsing import quoted
 
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')

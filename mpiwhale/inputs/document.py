@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs.text import Line, content_lines, decode
+from mpiwhale.numbers.parsing import quoted
 
 _MOST_LISTED = 8
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from mpiwhale.exact.numbers import Vector, quoted
 from mpiwhale.inputs.document import Document
 from mpiwhale.inputs.labels import PICK, is_index_name
 from mpiwhale.inputs.totals import is_total
+from mpiwhale.numbers.parsing import Vector, quoted
 
 _AXIS = re.compile(
     r"(?:t|time|zeit|wavelength|wavenumber|lambda|λ|nm|freq|frequency|step|year|i|k|n"

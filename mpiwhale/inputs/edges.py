@@ -4,8 +4,6 @@ import re
 import unicodedata
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import check_size
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs import brackets, formats
 from mpiwhale.inputs.cells import Cells, declared_separator, split_line
 from mpiwhale.inputs.document import Document
@@ -15,6 +13,8 @@ from mpiwhale.inputs.nodes import checked_edges
 from mpiwhale.inputs.picking import pick_columns
 from mpiwhale.inputs.text import Line, at_line
 from mpiwhale.inputs.workbook import open_sheet
+from mpiwhale.limits import check_size
+from mpiwhale.numbers.parsing import quoted
 
 _NODE = re.compile(r'"([^"]*)"|([^\s,;|"]+)')
 _DIMACS = re.compile(r"\s*p\s+(?:edges?|col)\s+(\S+)\s+\S+\s*$")

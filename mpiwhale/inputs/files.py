@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import Vector
 from mpiwhale.hints import CentreLike, FilePath, GroupLike
 from mpiwhale.inputs import formats, keyed
 from mpiwhale.inputs.document import Document, Options
@@ -22,6 +21,7 @@ from mpiwhale.inputs.topcom import with_symmetries
 from mpiwhale.model import families
 from mpiwhale.model.graphs import graph_rows
 from mpiwhale.model.zonotope import Zonotope, centre_vector, either_spelling, with_options
+from mpiwhale.numbers.parsing import Vector
 
 #: Names, or numbers from 1, as a list or as in "x,y" and "2-4".
 ColumnChoice = str | Iterable[str | int]

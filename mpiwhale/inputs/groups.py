@@ -3,11 +3,11 @@
 import re
 from typing import Any
 
-from mpiwhale.exact.limits import MAX_ENTRIES
 from mpiwhale.inputs import brackets, formats, keyed
 from mpiwhale.inputs.document import Document, Options
 from mpiwhale.inputs.tables import SUFFIXES_OF_4TI2
 from mpiwhale.inputs.text import Line, at_line
+from mpiwhale.limits import MAX_ENTRIES
 
 _CYCLE = re.compile(r"\(([0-9,\s]*)\)")
 

@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.text import at_line
+from mpiwhale.numbers.parsing import quoted
 
 _KEYS = ("generators", "centre", "affine", "group", "name")
 

@@ -4,11 +4,11 @@ import re
 from typing import NamedTuple
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs.cells import Cells, split_line
 from mpiwhale.inputs.document import Document
 from mpiwhale.inputs.text import Line, at_line
 from mpiwhale.inputs.words import are_names, is_name, reads_as_title
+from mpiwhale.numbers.parsing import quoted
 
 PICK = "--use-columns picks the columns"
 _INDEX_NAME = re.compile(r"|id|index|no\.?|nr|row|name|label|unnamed: 0(\.\d)?|\.\.\.1")

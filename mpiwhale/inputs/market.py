@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import check_shape
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.text import Line, at_line, content_lines, natural, number_at
+from mpiwhale.limits import check_shape
+from mpiwhale.numbers.parsing import quoted
 
 _BANNER = re.compile(r"^[ \t]*%%? ?MatrixMarket(\s.*)$", re.IGNORECASE | re.MULTILINE)
 _KIND = re.compile(

@@ -7,12 +7,12 @@ import zlib
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import MAX_UNPACKED_BYTES, check_shape
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs.document import Content, Document, listed
 from mpiwhale.inputs.npy import dense
 from mpiwhale.inputs.opening import library_reading
 from mpiwhale.inputs.text import content_lines, rectangle
+from mpiwhale.limits import MAX_UNPACKED_BYTES, check_shape
+from mpiwhale.numbers.parsing import quoted
 
 _NUMERIC = re.compile(r"double|single|u?int\d+|logical|sparse")
 _VERSION_4_TYPES = {10 * precision + kind for precision in range(6) for kind in range(3)}

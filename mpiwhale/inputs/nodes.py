@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections import defaultdict
 
-from mpiwhale.exact.numbers import looks_numeric, parse_number, quoted
 from mpiwhale.inputs.cells import Cells
 from mpiwhale.inputs.document import Document
 from mpiwhale.inputs.text import at_line
+from mpiwhale.numbers.parsing import looks_numeric, parse_number, quoted
 
 _EDGE = re.compile(r"(\w+) ?(?:<?->|--?|[—→↔]) ?(\w+)")
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import check_shape
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs.brackets import parse_brackets, rows_of
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.text import Line, at_line, natural, number_at, sized_matrix
+from mpiwhale.limits import check_shape
+from mpiwhale.numbers.parsing import quoted
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
 _TOKEN = re.compile(r"[][;:]|[^][;:\s]+")

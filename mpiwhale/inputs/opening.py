@@ -12,10 +12,10 @@ from importlib import import_module
 from typing import IO, NamedTuple
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import MAX_FILE_BYTES
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.hints import FilePath
 from mpiwhale.inputs.document import Document, Options
+from mpiwhale.limits import MAX_FILE_BYTES
+from mpiwhale.numbers.parsing import quoted
 
 logger = logging.getLogger(__name__)
 

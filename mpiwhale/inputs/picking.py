@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import as_list, exact_matrix, quoted
 from mpiwhale.inputs.document import Content, Document, listed
+from mpiwhale.numbers.parsing import as_list, exact_matrix, quoted
 
 _NUMBERS = re.compile(r"([0-9]{1,9})(?: ?- ?([0-9]{1,9}))?")
 

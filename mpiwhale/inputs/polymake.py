@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import check_shape
-from mpiwhale.exact.numbers import exact_matrix, quoted
 from mpiwhale.inputs import keyed
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.text import Line, rectangle
+from mpiwhale.limits import check_shape
+from mpiwhale.numbers.parsing import exact_matrix, quoted
 
 #: The properties that list vectors, in the order of preference.
 _VECTORS = ("HYPERPLANES", "VECTORS", "INPUT_RAYS", "RAYS")

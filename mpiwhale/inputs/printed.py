@@ -3,10 +3,10 @@
 import re
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import Vector, quoted
 from mpiwhale.inputs.brackets import parse_brackets, rows_of
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.text import Line, at_line, rectangle
+from mpiwhale.numbers.parsing import Vector, quoted
 
 _JULIA = re.compile(
     r"\s*(\d{1,9})(?:[×x](\d{1,9})|-element) .{0,200}(?:\{.{1,200}|with eltype .{1,200}):\s*"

@@ -4,10 +4,10 @@ import re
 from fractions import Fraction
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.formulas import HAS_ROOT
-from mpiwhale.exact.numbers import format_number, parse_number, quoted
-from mpiwhale.exact.surds import Surd
 from mpiwhale.inputs.text import Line, at_line
+from mpiwhale.numbers.formulas import HAS_ROOT
+from mpiwhale.numbers.parsing import format_number, parse_number, quoted
+from mpiwhale.numbers.surds import Surd
 
 # A sign with a space before it and none after it starts an entry, and stays apart.
 _INNER_SPACE = re.compile(r"(?<=[-+*/(]) +|(?<=[^ ]) +(?=[*/)]|[-+] )")

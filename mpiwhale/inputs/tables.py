@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import Vector, looks_numeric, quoted
 from mpiwhale.inputs.cells import Cells, split_cells, with_decimal_points
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.doubts import doubt_first_row
@@ -14,6 +13,7 @@ from mpiwhale.inputs.text import Line, at_line, rectangle, sized_matrix
 from mpiwhale.inputs.titles import ASK, first_data_row
 from mpiwhale.inputs.totals import doubt_last_row, without_totals
 from mpiwhale.inputs.words import Kind, is_name, kind_of
+from mpiwhale.numbers.parsing import Vector, looks_numeric, quoted
 
 SUFFIXES_OF_4TI2 = (".mat", ".lat", ".gra", ".mar", ".cir", ".hil", ".ray", ".sym")
 _SIZE = re.compile("[0-9]{1,9}")

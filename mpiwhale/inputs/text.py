@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import MAX_ENTRIES, check_shape
-from mpiwhale.exact.numbers import Vector, parse_number, quoted
+from mpiwhale.limits import MAX_ENTRIES, check_shape
+from mpiwhale.numbers.parsing import Vector, parse_number, quoted
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -10,7 +10,7 @@ from mpiwhale.inputs import brackets
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.roots import lines_without_brackets
 from mpiwhale.inputs.text import Line, at_line
-from mpiwhale.model.arrangement import MAX_RANK, reduce_zonotope
+from mpiwhale.model.reduced import MAX_RANK, reduce_zonotope
 from mpiwhale.model.zonotope import Zonotope, radicand_of, with_options
 
 # {{0,1,2},..}, bare or as TOPCOM's own programs number it.

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import parse_number, quoted
 from mpiwhale.inputs.cells import Cells
 from mpiwhale.inputs.document import Document
 from mpiwhale.inputs.text import at_line
+from mpiwhale.numbers.parsing import parse_number, quoted
 
 _TOTAL = (
     r"(grand |sub-?)?(tot|total[set]?|totaal|totaux|gesamt\w*|insgesamt|yhteensä|celkem|összesen"

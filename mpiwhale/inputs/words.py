@@ -5,8 +5,8 @@ from collections import Counter
 from enum import Enum
 from functools import lru_cache
 
-from mpiwhale.exact.numbers import looks_numeric
 from mpiwhale.inputs.roots import is_root_formula
+from mpiwhale.numbers.parsing import looks_numeric
 
 
 class Kind(Enum):

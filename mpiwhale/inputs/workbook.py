@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import check_shape
-from mpiwhale.exact.numbers import quoted
 from mpiwhale.inputs.archives import member_names
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.opening import library_reading
 from mpiwhale.inputs.tables import read_table
 from mpiwhale.inputs.text import decode
 from mpiwhale.inputs.words import Kind, kind_of
+from mpiwhale.limits import check_shape
+from mpiwhale.numbers.parsing import quoted
 
 
 def is_workbook(document: Document) -> bool:

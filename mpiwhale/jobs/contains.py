@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import as_list, exact_vector, is_list
+from mpiwhale.geometry.containment import are_inside
 from mpiwhale.hints import CentreLike, MatrixLike, Number
 from mpiwhale.inputs.sources import Generators
 from mpiwhale.jobs.geometry import machine_numbers, read_body
-from mpiwhale.zones.inside import are_inside
+from mpiwhale.numbers.parsing import as_list, exact_vector, is_list
 
 
 def contains(

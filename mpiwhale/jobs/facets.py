@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from mpiwhale.geometry.facets import facet_batches
+from mpiwhale.geometry.growing_array import GrowingArray
 from mpiwhale.hints import CentreLike, Number
 from mpiwhale.inputs.sources import Generators
 from mpiwhale.jobs.geometry import read_body, wants_floats
-from mpiwhale.jobs.room import check_room
-from mpiwhale.zones.pile import Pile
-from mpiwhale.zones.sides import facet_batches
+from mpiwhale.jobs.memory_check import check_room
 
 
 def facets(
@@ -39,7 +39,7 @@ def facets(
         return np.empty((0, 0), kind), np.empty(0, kind)
     check_room(body, "facets", floats)
     bound = body.frame.facet_bound + 2 * (body.dimension - body.frame.rank)
-    normals, offsets = (Pile(bound, rational=body.rational) for _ in range(2))
+    normals, offsets = (GrowingArray(bound, rational=body.rational) for _ in range(2))
     for some_normals, some_offsets in facet_batches(body, floats):
         normals.add(some_normals)
         offsets.add(some_offsets)

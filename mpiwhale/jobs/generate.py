@@ -23,7 +23,7 @@ from mpiwhale.whale.warm_start import load_first_layers
 def _problem_of(source: int | Zonotope, symmetry: str, kernel: str) -> Problem:
     if isinstance(source, int):
         return whale_problem(source, symmetry, kernel)
-    from mpiwhale.chambers.problem import general_problem
+    from mpiwhale.listing.problem import general_problem
 
     return general_problem(source, symmetry, kernel)
 

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import check_size
+from mpiwhale.geometry.body import Body
 from mpiwhale.hints import CentreLike, Number
 from mpiwhale.inputs.files import as_zonotope
 from mpiwhale.inputs.sources import Generators
+from mpiwhale.limits import check_size
 from mpiwhale.model.cleaning import prepared, warn_of_rounding
 from mpiwhale.model.zonotope import centre_vector, either_spelling
-from mpiwhale.zones.body import Body
 
 
 def read_body(

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from mpiwhale.cells.arrangement import Cone, Regions
 from mpiwhale.errors import Error, InputError
 from mpiwhale.hints import Number
+from mpiwhale.hyperplane_regions.cone import Cone, Regions
 from mpiwhale.inputs.files import as_zonotope, is_family
 from mpiwhale.inputs.sources import Generators
 from mpiwhale.jobs.geometry import wants_floats
-from mpiwhale.jobs.room import ALWAYS_FITS, count_up_to, memory_bytes
+from mpiwhale.jobs.memory_check import ALWAYS_FITS, count_up_to, memory_bytes
 from mpiwhale.model.cleaning import prepared
 from mpiwhale.model.zonotope import Zonotope, with_options
 from mpiwhale.units import format_size

@@ -5,11 +5,11 @@ from typing import Any
 from numpy.typing import DTypeLike, NDArray
 
 from mpiwhale.errors import InputError
+from mpiwhale.geometry.vertices import ordered_vertices
 from mpiwhale.hints import CentreLike, Number
 from mpiwhale.inputs.sources import Generators
 from mpiwhale.jobs.geometry import read_body, wants_floats
-from mpiwhale.jobs.room import check_room
-from mpiwhale.zones.corners import ordered_vertices
+from mpiwhale.jobs.memory_check import check_room
 
 
 def vertices(

@@ -5,12 +5,12 @@ from typing import Any
 
 from numpy.typing import DTypeLike
 
+from mpiwhale.geometry.facets import exact_volume
 from mpiwhale.hints import CentreLike, Number
 from mpiwhale.inputs.sources import Generators
 from mpiwhale.jobs.geometry import read_body, wants_floats
-from mpiwhale.jobs.room import warn_of_many_planes
-from mpiwhale.zones.rounding import volume_as_float
-from mpiwhale.zones.sides import exact_volume
+from mpiwhale.jobs.memory_check import warn_of_many_planes
+from mpiwhale.numbers.arrays import volume_as_float
 
 
 def volume(

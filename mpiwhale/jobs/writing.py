@@ -11,15 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.jobs.room import check_room, count_up_to, row_bytes
+from mpiwhale.geometry.body import Body
+from mpiwhale.geometry.facets import facet_batches
+from mpiwhale.geometry.vertices import ordered_vertices, vertex_batches
+from mpiwhale.jobs.memory_check import check_room, count_up_to, row_bytes
 from mpiwhale.report.answers import Target, in_pieces, write_rows
 from mpiwhale.report.export import write_mesh
 from mpiwhale.report.layouts import INEQUALITIES, LAYOUTS, Layouts, Stream
 from mpiwhale.report.skeleton import edges_of, mesh_of_body
 from mpiwhale.units import format_size
-from mpiwhale.zones.body import Body
-from mpiwhale.zones.corners import ordered_vertices, vertex_batches
-from mpiwhale.zones.sides import facet_batches
 
 logger = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import Vector, exact_vector
 from mpiwhale.model.rounding import near_dependence
 from mpiwhale.model.snapping import flattened, merged_offsets, scaled, turned, unit_row
 from mpiwhale.model.zonotope import Zonotope, radicand_of
+from mpiwhale.numbers.parsing import Vector, exact_vector
 
 logger = logging.getLogger(__name__)
 

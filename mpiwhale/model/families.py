@@ -9,11 +9,11 @@ from math import gcd
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import MAX_DIGITS, MAX_DIMENSION, MAX_GENERATORS, check_size
-from mpiwhale.exact.numbers import quoted
-from mpiwhale.exact.surds import square_root
+from mpiwhale.limits import MAX_DIGITS, MAX_DIMENSION, MAX_GENERATORS, check_size
 from mpiwhale.model.graphs import graph_rows
 from mpiwhale.model.zonotope import Zonotope
+from mpiwhale.numbers.parsing import quoted
+from mpiwhale.numbers.surds import square_root
 
 Row = tuple[int, ...]
 

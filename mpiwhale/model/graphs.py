@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import check_size
-from mpiwhale.exact.numbers import quoted
+from mpiwhale.limits import check_size
+from mpiwhale.numbers.parsing import quoted
 
 logger = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.model.arrangement import MAX_RANK, independent_rows, whole_row
+from mpiwhale.model.reduced import MAX_RANK, independent_rows, whole_row
 
 Floats = NDArray[np.float64]
 

@@ -16,7 +16,7 @@ from mpiwhale.errors import InputError
 from mpiwhale.exact import sets
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
-from mpiwhale.exact.surds import radicand_in
+from mpiwhale.numbers.surds import radicand_in
 
 Numbers = Sequence[Fraction]
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from mpiwhale.exact.numbers import Vector
-from mpiwhale.exact.vectors import dot, less
+from mpiwhale.numbers.parsing import Vector
+from mpiwhale.numbers.vectors import dot, less
 
 _SLACK = 1e-11  # above any error of the floats here
 

@@ -5,11 +5,11 @@ from fractions import Fraction
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.limits import MAX_ENTRIES, check_size
-from mpiwhale.exact.numbers import as_list, exact_matrix, exact_number, exact_vector, is_list
-from mpiwhale.exact.surds import radicand_in
 from mpiwhale.hints import CentreLike, GroupLike, MatrixLike
+from mpiwhale.limits import MAX_ENTRIES, check_size
 from mpiwhale.model.graphs import graph_matrix, is_graph
+from mpiwhale.numbers.parsing import as_list, exact_matrix, exact_number, exact_vector, is_list
+from mpiwhale.numbers.surds import radicand_in
 
 Vector = tuple[Fraction, ...]
 

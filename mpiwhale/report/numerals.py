@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
 from mpiwhale.exact.limbs import Exact
-from mpiwhale.exact.numbers import format_number
-from mpiwhale.exact.surds import Real
+from mpiwhale.numbers.parsing import format_number
+from mpiwhale.numbers.surds import Real
 
 _SMALL = 2**13
 _TOO_LARGE = "the numbers are too large for floating point"

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
+from mpiwhale.geometry.body import Body
+from mpiwhale.geometry.vertices import signed_vertex_batches
+from mpiwhale.numbers.arrays import quotients
 from mpiwhale.report.answers import in_pieces
 from mpiwhale.report.mesh import MOST_VERTICES, Mesh, polygons_of
-from mpiwhale.zones.body import Body
-from mpiwhale.zones.corners import signed_vertex_batches
-from mpiwhale.zones.rounding import quotients
 
 
 def edges_of(body: Body, floats: bool) -> Iterator[NDArray[Any]]:

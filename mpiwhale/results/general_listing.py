@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mpiwhale.chambers.problem import problem_from_spec
-from mpiwhale.chambers.shape import GeneralShape
 from mpiwhale.engine.problem import Rows
 from mpiwhale.exact import sets
 from mpiwhale.exact.columns import decode
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
+from mpiwhale.listing.problem import problem_from_spec
+from mpiwhale.listing.shape import GeneralShape
 from mpiwhale.results.listing import PIECE_ROWS, Listing
 from mpiwhale.store.format import column
 from mpiwhale.store.reader import LayerFile

@@ -7,21 +7,20 @@ from typing import Any
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import Vector, exact_vector
-from mpiwhale.exact.surds import radicand_in
-from mpiwhale.exact.vectors import dot
+from mpiwhale.geometry.body import Body
+from mpiwhale.geometry.position import locate
 from mpiwhale.inputs.sources import Source, resolve_source
-from mpiwhale.model.arrangement import independent_rows
 from mpiwhale.model.families import family
+from mpiwhale.model.reduced import independent_rows
 from mpiwhale.model.zonotope import Zonotope, radicand_of
+from mpiwhale.numbers.parsing import Vector, exact_vector
+from mpiwhale.numbers.surds import radicand_in
+from mpiwhale.numbers.vectors import dot, echelon, negated, over, sign, total
 from mpiwhale.results.question import vertex_of
 from mpiwhale.results.vertex import json_number
 from mpiwhale.whale.cone import subset_sums, sum_of, vectors_of
 from mpiwhale.whale.point import position_in_whale
 from mpiwhale.whale.shape import WhaleShape
-from mpiwhale.zones.body import Body
-from mpiwhale.zones.field import echelon, negated, over, sign, total
-from mpiwhale.zones.position import locate
 
 Answer = dict[str, Any]
 

@@ -4,12 +4,12 @@ import re
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import exact_vector
-from mpiwhale.exact.surds import radicand_in
 from mpiwhale.hints import Number, VectorLike
 from mpiwhale.inputs.sources import Source, resolve_source
 from mpiwhale.model.shape import Shape
 from mpiwhale.model.zonotope import Zonotope
+from mpiwhale.numbers.parsing import exact_vector
+from mpiwhale.numbers.surds import radicand_in
 from mpiwhale.results.vertex import Vertex
 from mpiwhale.whale.shape import WhaleShape
 
@@ -19,8 +19,8 @@ def _shape_of(source: int | Zonotope, symmetry: str) -> Shape:
         if symmetry != "coordinates":
             raise InputError("a query on the whale answers with the paper's group, 'coordinates'")
         return WhaleShape(source)
-    from mpiwhale.chambers.problem import general_problem
-    from mpiwhale.chambers.shape import GeneralShape
+    from mpiwhale.listing.problem import general_problem
+    from mpiwhale.listing.shape import GeneralShape
 
     return GeneralShape(general_problem(source, symmetry))
 

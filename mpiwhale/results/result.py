@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from mpiwhale.engine.problem import Rows
 from mpiwhale.errors import Error, InputError
 from mpiwhale.exact.columns import decode
-from mpiwhale.exact.numbers import exact_vector
 from mpiwhale.hints import FilePath, VectorLike
 from mpiwhale.model.shape import exact_values
+from mpiwhale.numbers.parsing import exact_vector
 from mpiwhale.results.listing import Listing
 from mpiwhale.results.opening import open_listing
 from mpiwhale.results.vertex import Vertex

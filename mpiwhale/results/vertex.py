@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from mpiwhale.exact import sets
 from mpiwhale.exact.limbs import Exact
-from mpiwhale.exact.numbers import format_number
 from mpiwhale.exact.sets import Sets
-from mpiwhale.exact.surds import Surd
 from mpiwhale.model.shape import Shape, exact_values
+from mpiwhale.numbers.parsing import format_number
+from mpiwhale.numbers.surds import Surd
 
 _LONG = 10**640
 

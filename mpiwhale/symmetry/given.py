@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.model.arrangement import Arrangement, independent_rows
+from mpiwhale.model.reduced import Arrangement, independent_rows
 from mpiwhale.model.zonotope import Vector
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mpiwhale.model.arrangement import Arrangement, independent_rows
+from mpiwhale.model.reduced import Arrangement, independent_rows
 from mpiwhale.symmetry.chain import Permutations, StabiliserChain
 from mpiwhale.symmetry.given import given_symmetries
 from mpiwhale.symmetry.names import check_symmetry

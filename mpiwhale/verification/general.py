@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.chambers.problem import problem_from_spec
 from mpiwhale.exact.columns import decode
-from mpiwhale.exact.numbers import format_number
+from mpiwhale.listing.problem import problem_from_spec
+from mpiwhale.numbers.parsing import format_number
 from mpiwhale.verification.checker import (
     Check,
     Checker,

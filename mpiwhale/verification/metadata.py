@@ -4,7 +4,7 @@ from typing import Any
 
 import h5py
 
-from mpiwhale.exact.numbers import format_number
+from mpiwhale.numbers.parsing import format_number
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.store.summary import summarise
 from mpiwhale.verification.checker import Checker, Flaw, Sums

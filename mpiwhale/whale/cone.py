@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import Error
-from mpiwhale.exact.lp import separate
+from mpiwhale.exact.simplex import separate
 
 Integers = NDArray[np.int64]
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.exact.lp import decompose
+from mpiwhale.exact.simplex import decompose
 from mpiwhale.whale.cone import subset_sums, sum_of, vectors_of
 
 MOST_STEPS = 5000

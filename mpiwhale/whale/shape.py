@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.chambers.kernel import Chambers, sum_triples
-from mpiwhale.chambers.tableau import starting_tableau
 from mpiwhale.errors import Error, InputError
 from mpiwhale.exact import sets
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
+from mpiwhale.listing.kernel import VertexSolver, sum_triples
+from mpiwhale.listing.tableau import starting_tableau
 from mpiwhale.model.shape import Numbers, Shape
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.whale import cone as whale_cone
@@ -35,10 +35,10 @@ class WhaleShape(Shape):
         self.edges = whale_cone.vectors_of(np.arange(1, 2**dimension), dimension)
 
     @cached_property
-    def _chambers(self) -> Chambers:
+    def _solver(self) -> VertexSolver:
         edges = self.edges.tolist()
         start = starting_tableau(edges, [2**i - 1 for i in range(self.dimension)])
-        return Chambers(start, sum_triples(edges), resolve_kernel("auto") == "avx2")
+        return VertexSolver(start, sum_triples(edges), resolve_kernel("auto") == "avx2")
 
     def _signs(self, members: Sets) -> NDArray[np.int64]:
         return np.append(0, 2 * sets.unpack(members, len(self.edges)).astype(np.int64) - 1)
@@ -86,7 +86,7 @@ class WhaleShape(Shape):
 
     def walls(self, members: Sets) -> Sets:
         if self.dimension <= LAST_COMPILED_DIMENSION:
-            return self._chambers.solve(members)[0]
+            return self._solver.solve(members)[0]
         flags = np.zeros((len(members), len(self.edges)), bool)
         for row, vertex in zip(flags, members, strict=True):
             row[whale_cone.walls_of(self._signs(vertex)) - 1] = True

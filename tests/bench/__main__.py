@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-BENCHMARKS = ("whale", "scaling", "nine", "peers", "zones", "count", "streaming", "estimate")
+BENCHMARKS = ("whale", "scaling", "nine", "peers", "geometry", "count", "streaming", "estimate")
 
 for name in sys.argv[1:] or BENCHMARKS:
     if name not in BENCHMARKS:

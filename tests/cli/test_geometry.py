@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.exact.numbers import exact_number
 from mpiwhale.jobs import writing
+from mpiwhale.numbers.parsing import exact_number
 from tests.report.test_export import output_of
 
 INPUTS = {

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.chambers.problem import general_problem
 from mpiwhale.counting.choice import flats_problem
 from mpiwhale.estimates import climb
 from mpiwhale.estimates.census import general_position, take_census
@@ -18,6 +17,7 @@ from mpiwhale.estimates.estimate import Job
 from mpiwhale.estimates.groups import guess_order
 from mpiwhale.estimates.listing import sampled_listing
 from mpiwhale.estimates.residues import PRIME, inverses, residues_of
+from mpiwhale.listing.problem import general_problem
 from mpiwhale.whale.choice import whale_problem
 from tests.support.published import TOTALS
 

@@ -7,8 +7,8 @@ import pytest
 
 from mpiwhale.exact import sets
 from mpiwhale.exact.limbs import from_limbs, to_limbs
-from mpiwhale.exact.lp import decompose, lie_in_half_space, separate
-from tests.chambers.test_kernel import random_rows
+from mpiwhale.exact.simplex import decompose, lie_in_half_space, separate
+from tests.listing.test_kernel import random_rows
 
 
 @pytest.mark.parametrize("width", [1, 7, 8, 9, 33])
@@ -39,7 +39,7 @@ def test_a_half_space_is_decided_by_the_last_row_too(seed):
 
 @pytest.mark.parametrize("steep_pivots", [0, 20])
 def test_the_exact_lps_find_what_was_planted(steep_pivots, monkeypatch):
-    monkeypatch.setattr("mpiwhale.exact.lp.STEEP_PIVOTS_PER_ROW", steep_pivots)
+    monkeypatch.setattr("mpiwhale.exact.simplex.STEEP_PIVOTS_PER_ROW", steep_pivots)
     for seed in range(30):
         rng = random.Random(seed)
         rows = np.array(random_rows(rng, 12, 4, 1), dtype=object)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from mpiwhale.errors import InputError
-from mpiwhale.exact.numbers import format_number
 from mpiwhale.inputs.files import read_zonotope
+from mpiwhale.numbers.parsing import format_number
 
 MATRIX = ((1, 0, -2), (Fraction(1, 10), 3, 4))
 SPELLINGS = [

@@ -3,7 +3,7 @@
 import pytest
 
 import mpiwhale
-from tests.exact.test_surds import PHI, ROOT
+from tests.numbers.test_surds import PHI, ROOT
 
 MATRIX = ((PHI, ROOT), (-ROOT, 2), (0, 1 / PHI))
 ROWS = [["(1 + sqrt(5))/2", "sqrt(5)"], ["-sqrt(5)", "2"], ["0", "-1/2 + sqrt(5)/2"]]

@@ -10,7 +10,7 @@ import pytest
 import mpiwhale
 from mpiwhale.model.cleaning import within_tolerance
 from mpiwhale.model.rounding import near_dependence
-from tests.zones.cases import dot, rank
+from tests.geometry.cases import dot, rank
 
 ANGLES = np.arange(8) * np.pi / 4
 OCTAGON = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])

@@ -11,9 +11,9 @@ import sympy
 
 import mpiwhale
 from mpiwhale.counting.radical import in_prime_fields
-from mpiwhale.exact.surds import square_root
-from tests.chambers.cases import brute_force
-from tests.exact.test_surds import PHI, ROOT
+from mpiwhale.numbers.surds import square_root
+from tests.listing.cases import brute_force
+from tests.numbers.test_surds import PHI, ROOT
 
 
 def cyclic(rows):

@@ -10,7 +10,7 @@ from scipy.spatial import ConvexHull
 
 import mpiwhale
 from mpiwhale.engine.memory import Budget
-from tests.chambers.cases import brute_force, seeded_zonotope
+from tests.listing.cases import brute_force, seeded_zonotope
 
 
 @pytest.mark.parametrize("seed", range(100, 148))
@@ -75,7 +75,7 @@ def test_it_needs_no_mpi_and_leaves_no_file(tmp_path):
 @pytest.mark.filterwarnings("ignore:there may be up to")
 @pytest.mark.parametrize("call", [mpiwhale.vertices, mpiwhale.facets])
 def test_what_is_far_too_large_is_refused_without_a_count(call, monkeypatch):
-    monkeypatch.delattr("mpiwhale.jobs.room.pack")
+    monkeypatch.delattr("mpiwhale.jobs.memory_check.pack")
     for source in ("whale:9", np.random.default_rng(0).normal(size=(200, 20))):
         with pytest.raises(mpiwhale.Error, match="do not fit in memory.*generate"):
             call(source)

@@ -7,9 +7,9 @@ from itertools import permutations
 import numpy as np
 
 import mpiwhale
-from mpiwhale.chambers.kernel import Chambers
-from mpiwhale.chambers.tableau import starting_tableau
 from mpiwhale.exact import sets
+from mpiwhale.listing.kernel import VertexSolver
+from mpiwhale.listing.tableau import starting_tableau
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.whale.plain_lp import generators_of
 from tests.paper import published
@@ -32,12 +32,12 @@ def lemma_failures(result):
     d, failures = result.dimension, Counter()
     generators, half = generators_of(d), 2 ** (d - 1)
     start = starting_tableau(generators.tolist(), [2**i - 1 for i in range(d)])
-    chambers = Chambers(start, np.empty((0, 3), np.int32), resolve_kernel("auto") == "avx2")
+    solver = VertexSolver(start, np.empty((0, 3), np.int32), resolve_kernel("auto") == "avx2")
     numbers, supports = np.arange(1, 2**d), generators.sum(axis=1)
     is_within = (numbers[:, None] & numbers == numbers[:, None]).astype(float)
     for chunk in result.chunks():
         lower = chunk.certificates @ generators.T > 0
-        walls = sets.unpack(chambers.solve(sets.pack(lower))[0], len(generators)) > 0
+        walls = sets.unpack(solver.solve(sets.pack(lower))[0], len(generators)) > 0
         for members, k in ((lower, chunk.layer), (~lower, 2 * half - 1 - chunk.layer)):
             up, down = walls & ~members, walls & members
             broken = {

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.chambers import kernel
-from mpiwhale.chambers.problem import general_problem
+from mpiwhale.listing import kernel
+from mpiwhale.listing.problem import general_problem
 from mpiwhale.parallel import pace, stopping
 from mpiwhale.parallel.team import Team
 from tests.parallel.giving_up import check_giving_up

@@ -7,7 +7,7 @@ import pytest
 import mpiwhale
 from mpiwhale import Zonotope
 from mpiwhale.symmetry.names import SYMMETRIES
-from tests.chambers.cases import brute_force, seeded_zonotope
+from tests.listing.cases import brute_force, seeded_zonotope
 
 ZONOTOPES = {
     **{f"seed {seed}": seeded_zonotope(seed) for seed in range(16)},

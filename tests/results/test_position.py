@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.exact.numbers import exact_number
+from mpiwhale.numbers.parsing import exact_number
 from mpiwhale.results.position import answer
 from mpiwhale.whale import point as whale_point
-from tests.chambers.cases import seeded_zonotope
-from tests.zones.cases import rank
+from tests.geometry.cases import rank
+from tests.listing.cases import seeded_zonotope
 
 SOURCES = [1, 2, 3, 4, "roots:H3", *map(seeded_zonotope, range(300, 308))]
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.chambers.problem import GeneralProblem
 from mpiwhale.exact.sets import hash_sets_plain
+from mpiwhale.listing.problem import GeneralProblem
 from mpiwhale.whale.problem import FastWhale
 from tests.support.running import ROOT, run_json, work_of
 

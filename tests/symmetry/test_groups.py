@@ -7,15 +7,15 @@ from math import factorial
 import numpy as np
 import pytest
 
-from mpiwhale.chambers.problem import general_problem
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.files import as_zonotope
-from mpiwhale.model.arrangement import MAX_HYPERPLANES, MAX_RANK, reduce_zonotope
+from mpiwhale.listing.problem import general_problem
+from mpiwhale.model.reduced import MAX_HYPERPLANES, MAX_RANK, reduce_zonotope
 from mpiwhale.symmetry.chain import StabiliserChain
 from mpiwhale.symmetry.group import find_symmetry
-from tests.chambers.cases import degenerate
-from tests.chambers.listing import list_layers
-from tests.chambers.test_listing import check_against_brute_force
+from tests.listing.cases import degenerate
+from tests.listing.listing import list_layers
+from tests.listing.test_listing import check_against_brute_force
 
 HEXAGON = [[1, 0], [0, 1], [1, 1]]
 

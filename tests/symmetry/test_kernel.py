@@ -5,11 +5,11 @@ import random
 import numpy as np
 import pytest
 
-from mpiwhale.chambers.problem import general_problem
 from mpiwhale.inputs.files import as_zonotope
+from mpiwhale.listing.problem import general_problem
 from mpiwhale.symmetry.canonical import least_images, least_images_plain
 from mpiwhale.symmetry.orbits import Orbits
-from tests.chambers.test_kernel import random_vertices
+from tests.listing.test_kernel import random_vertices
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 import h5py
 import numpy as np
 
-from mpiwhale.chambers.problem import problem_from_spec
 from mpiwhale.errors import Error
+from mpiwhale.listing.problem import problem_from_spec
 from mpiwhale.store.format import Metadata, layer_name
 from mpiwhale.store.summary import total_attributes
 from mpiwhale.whale.choice import whale_problem

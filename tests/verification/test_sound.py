@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.chambers.problem import general_problem
 from mpiwhale.exact.sets import pack, unpack
+from mpiwhale.listing.problem import general_problem
 from mpiwhale.parallel.team import Team
 from mpiwhale.verification import general as verify_general
 from mpiwhale.verification import orbits as verify_orbits

@@ -1,0 +1,90 @@
+"""Splits a product of zonotopes, such as a prism, into its factors.
+
+Its walk would pass nearly every generator for each vertex, where the factors' walks pass few.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from mpiwhale.exact.limbs import limbs_of
+from mpiwhale.geometry import kernel
+from mpiwhale.geometry.growing_array import GrowingArray
+from mpiwhale.geometry.kernel import Limbs, Packed
+from mpiwhale.geometry.packing import minor_bits_of
+from mpiwhale.model.reduced import choose_axes
+from mpiwhale.numbers.vectors import Vector
+
+LEAST_ROWS = 24  # with fewer, a split costs more than it saves
+
+
+def _linked(directions: Sequence[Vector]) -> list[set[int]]:
+    """Two rows are in one factor if one has a coefficient on the other, in the first basis."""
+    from flint import fmpz_mat
+
+    reduced = fmpz_mat([list(row) for row in directions]).transpose().rref()[0]
+    parts: list[set[int]] = []
+    for coefficients in reduced.tolist():
+        part = {j for j, coefficient in enumerate(coefficients) if coefficient}
+        met = [other for other in parts if other & part]
+        parts = [*(other for other in parts if not other & part), part.union(*met)]
+    return parts
+
+
+def _factors(directions: Sequence[Vector], packed: Packed) -> list[Packed]:
+    """The largest first."""
+    if len(directions) < LEAST_ROWS or packed.rank == 2:
+        return [packed]
+    if len(_linked(directions[: packed.rank + 2])) == 1 or len(parts := _linked(directions)) == 1:
+        return [packed]
+    factors = []
+    for part in sorted(map(sorted, parts), key=len, reverse=True):
+        axes = choose_axes([directions[j] for j in part])
+        own = [tuple(directions[j][axis] for axis in axes) for j in part]
+        bits = minor_bits_of(own)
+        factors.append(
+            replace(
+                packed, directions=limbs_of(own, bits[1]), loads=packed.loads[part], minor_bits=bits
+            )
+        )
+    return factors
+
+
+def _halves(factor: Packed) -> Iterable[Limbs]:
+    return [factor.loads] if factor.rank == 1 else kernel.halves(factor, kernel.VERTICES)
+
+
+def _with_factor(batches: Iterable[Limbs], factor: Packed) -> Iterator[Limbs]:
+    pile = GrowingArray(2 ** len(factor.loads))
+    for batch in _halves(factor):
+        pile.add(batch)
+    held = pile.array()
+    rows = kernel.BATCH_LIMBS // held[0].size + 1
+    for batch in batches:
+        step = rows // len(batch) + 1
+        for start in range(0, len(held), step):
+            yield kernel.sums_and_differences(batch, held[start : start + step])
+
+
+def vertex_halves(directions: Sequence[Vector], packed: Packed) -> Iterable[Limbs]:
+    """As `kernel.halves` gives them."""
+    first, *others = _factors(directions, packed)
+    batches = _halves(first)
+    for factor in others:
+        batches = _with_factor(_in_pieces(batches), factor)
+    return batches
+
+
+def _in_pieces(batches: Iterable[Limbs]) -> Iterator[Limbs]:
+    for batch in batches:
+        rows = kernel.BATCH_LIMBS // batch[0].size + 1
+        yield from (batch[start : start + rows] for start in range(0, len(batch), rows))
+
+
+def count_vertices(directions: Sequence[Vector], packed: Packed, limit: int) -> int:
+    """Their number, or one above `limit` that it reaches."""
+    count = 1
+    for factor in reversed(_factors(directions, packed)):
+        count *= (
+            2 if factor.rank == 1 else kernel.count_up_to(factor, kernel.VERTICES, limit // count)
+        )
+    return count

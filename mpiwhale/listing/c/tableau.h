@@ -1,0 +1,84 @@
+/* The fraction-free tableau of one vertex.
+ *
+ * Each edge gives a constraint c·a > 0, with a its normal for a member and the negative
+ * otherwise. `rank` constraints are the basis. A column holds another one's coefficients in
+ * that basis, and below them its slack c·a - 1 for the c that is 1 on the basis, all times a
+ * positive determinant. So every entry is an integer minor. The first `rank` columns are the
+ * unit vectors, whose slacks are c itself.
+ *
+ * Three arithmetics keep the entries exact. The search sees only their signs, and a shadow in
+ * floating point that guides its choices. */
+#ifndef MPIWHALE_TABLEAU_H
+#define MPIWHALE_TABLEAU_H
+
+#include "../../exact/c/exact.h"
+
+enum { MAX_ROWS = 64, LANES = 4 };
+enum Tier { VECTOR_TIER, WORD_TIER, LIMB_TIER, TIERS };
+enum Verdict { UNDECIDED, REDUNDANT, WALL };
+
+/* Mirrored in kernel.py. */
+typedef struct {
+    int64_t size, rank, width;
+    int64_t limbs;      /* enough for every minor, by a proved bound */
+    int64_t first_tier; /* the narrowest that holds the start */
+    int64_t patience;   /* steep pivots towards one goal, before the least index takes over */
+    int64_t triple_count;
+    const int64_t *basis;   /* the edges of the starting basis */
+    const Limb *start;      /* `rank` entries for each unit vector, then for each edge */
+    const Limb *scale;      /* the starting determinant */
+    const int32_t *triples; /* edges (i, j, k) such that i + j = k */
+    volatile int64_t given_up; /* set by another thread, which wants no result any more */
+} Arrangement;
+
+typedef struct {
+    const Arrangement *arrangement;
+    const uint8_t *members;
+    int rank, stride; /* a column has `rank + 1` entries, padded to whole vectors */
+    int first, end;   /* the columns in use */
+    int32_t basic[MAX_ROWS];
+    int32_t *edge;      /* of each column */
+    uint64_t *negative; /* of each column: the rows whose coefficient is negative */
+    uint8_t *verdict;   /* of each edge */
+    double *weight;     /* of each edge: 1 / c·a, which puts all constraints on one scale */
+    double *shadow, *start_shadow, shadow_scale;
+    int64_t *words, word_scale;
+    Limb *limbs, *limb_scale, *scratch;
+} Tableau;
+
+/* `load` fills the columns that `edge` lists. `pivot` exchanges a row and a column, and returns
+ * false if an entry outgrew the arithmetic. Both end each column with `settle`. */
+typedef struct {
+    void (*load)(Tableau *);
+    bool (*pivot)(Tableau *, int row, int column);
+    void (*certificate)(const Tableau *, Limb *out);
+} Arithmetic;
+
+extern const Arithmetic vector_arithmetic, word_arithmetic, limb_arithmetic;
+
+enum Status search(Tableau *, const Arithmetic *, Limb *certificate);
+void store_primitive(int64_t *entries, const Tableau *, Limb *out);
+
+/* Column `from` has just been written at `to`. Returns where the next one goes: over this one
+ * if it is a nonnegative sum of the basis, since such a constraint is no wall. */
+INLINE int settle(Tableau *t, int from, int to, uint64_t negative) {
+    int32_t edge = t->edge[from];
+    negative &= ((uint64_t)1 << t->rank) - 1;
+    t->edge[to] = edge;
+    t->negative[to] = negative;
+    return to + (from < t->rank || ((negative != 0) & (t->verdict[edge] != REDUNDANT)));
+}
+
+INLINE int64_t start_column(const Tableau *t, int column) {
+    return column < t->rank ? column : t->rank + t->edge[column];
+}
+
+INLINE bool column_is_negated(const Tableau *t, int column) {
+    return column >= t->rank && !has_bit(t->members, t->edge[column]);
+}
+
+INLINE bool row_is_negated(const Tableau *t, int row) {
+    return !has_bit(t->members, t->basic[row]);
+}
+
+#endif

@@ -1,0 +1,103 @@
+"""The walls and certificates of vertices, by the exact simplex method of `c/`."""
+
+import ctypes
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpiwhale.errors import Error
+from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
+from mpiwhale.exact.sets import Sets, set_width
+from mpiwhale.listing.tableau import Start, Vectors
+from mpiwhale.native.loader import call
+from mpiwhale.parallel.pace import Pace, attended
+
+TIER_LIMITS = (2**49, 2**61)  # of the vector and the word arithmetic
+STEEP_PIVOTS_PER_ROW = 12
+MAX_ORACLE_EDGES = 1024
+TRIPLES_PER_EDGE = 64
+ROWS_PER_PIECE = 64
+SLOW_PIVOT = 2**16  # products of limbs. From here on, one vertex can take too long for a signal.
+
+
+class _Arrangement(ctypes.Structure):
+    _fields_ = [
+        *((name, ctypes.c_int64) for name in ("size", "rank", "width", "limbs", "first_tier")),
+        *((name, ctypes.c_int64) for name in ("patience", "triple_count")),
+        *((name, ctypes.c_void_p) for name in ("basis", "start", "scale", "triples")),
+        ("given_up", ctypes.c_int64),
+    ]
+
+
+def sum_triples(edges: Vectors) -> NDArray[np.int32]:
+    """Triples (i, j, k) of edges with i + j = k. They only save time, so some may be left out."""
+    if len(edges) > MAX_ORACLE_EDGES or max(max(map(abs, edge)) for edge in edges) >= 2**62:
+        return np.empty((0, 3), np.int32)
+    vectors = np.array(edges, np.int64)
+    factors = np.cumprod(np.full(vectors.shape[1], 0x9E3779B97F4A7C15, np.uint64))
+    keys = vectors.view(np.uint64) @ factors  # linear, so the key of a sum is the sum of keys
+    order = np.argsort(keys)
+    found = []
+    for first in range(0, len(keys), ROWS_PER_PIECE):
+        sums = keys[first : first + ROWS_PER_PIECE, None] + keys[first:]
+        thirds = order[np.searchsorted(keys[order], sums) % len(keys)]
+        i, j = np.nonzero(np.triu(keys[thirds] == sums, 1))
+        found.append(np.stack([first + i, first + j, thirds[i, j]], axis=1))
+    triples = np.concatenate(found)[: TRIPLES_PER_EDGE * len(keys)]
+    i, j, k = triples.T
+    return triples[(vectors[i] + vectors[j] == vectors[k]).all(axis=1)].astype(np.int32)
+
+
+class VertexSolver:
+    """Solves the vertices of one arrangement, of whose normals no two are parallel."""
+
+    def __init__(self, start: Start, triples: NDArray[np.int32], vectors: bool) -> None:
+        self.rank = len(start.basis)
+        size = len(start.columns) - self.rank
+        self.width = set_width(size)
+        # A slack is a sum of rank + 1 minors.
+        self.limbs = limbs_for((self.rank + 1) * start.minor_bound)
+        largest = (self.rank + 1) * np.abs(start.columns).max()
+        #: How many vertices the vector, the word and the long arithmetic have finished.
+        self.tiers = np.zeros(3, np.int64)
+        self._vectors, self._pace = vectors, Pace()
+        self._is_slow = size * self.rank * self.limbs**2 >= SLOW_PIVOT and self.limbs > 2
+        self._arrays = (
+            np.array(start.basis, np.int64),
+            to_limbs(start.columns, self.limbs),
+            to_limbs(start.scale, self.limbs),
+            np.ascontiguousarray(triples, np.int32),
+        )
+        self._arrangement = _Arrangement(
+            size, self.rank, self.width, self.limbs,
+            sum(largest >= limit for limit in TIER_LIMITS),
+            STEEP_PIVOTS_PER_ROW * self.rank, len(triples),
+            *(array.ctypes.data for array in self._arrays),
+        )  # fmt: skip
+
+    def _give_up(self) -> None:
+        self._arrangement.given_up = 1
+
+    def solve(self, members: Sets) -> tuple[Sets, Exact]:
+        """The walls and the primitive certificate of each set, which must be a vertex."""
+        members = np.ascontiguousarray(members, np.uint8)
+        if members.shape[1:] != (self.width,):
+            raise ValueError(f"a set of these edges has {self.width} bytes")
+        walls = np.empty_like(members)
+        limbs = np.empty((len(members), self.rank, self.limbs), np.uint64)
+        for span in self._pace.spans(len(members)):
+            work = partial(
+                call, "listing", "solve_vertices", ctypes.byref(self._arrangement), self._vectors,
+                members[span], span.stop - span.start, walls[span], limbs[span], self.tiers,
+            )  # fmt: skip
+            self._arrangement.given_up = 0
+            status = attended(work, self._give_up) if self._is_slow else work()
+            if status == 1:
+                raise MemoryError
+            if status:
+                raise Error("a stored set of generators is no vertex: the data are damaged")
+        certificates = from_limbs(limbs)
+        if self.tiers[2]:  # the long arithmetic leaves the common factor in
+            certificates //= np.gcd.reduce(certificates, axis=1, keepdims=True, initial=0)
+        return walls, certificates

@@ -1,0 +1,226 @@
+"""The vertices of any zonotope, as a problem for the layered loop.
+
+A row's walls are found once, when its owner first sees it. Its neighbours across those walls
+are then known to be vertices, so no candidate fails. Layer k holds one vertex of each orbit at
+distance k from the orbit of the base vertex. `docs/method/zonotopes.md` has the proofs.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpiwhale.engine.problem import Problem, Rows
+from mpiwhale.errors import InputError
+from mpiwhale.exact import sets
+from mpiwhale.exact.columns import column_type, decode, encode
+from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
+from mpiwhale.exact.sets import Sets
+from mpiwhale.listing.kernel import VertexSolver, sum_triples
+from mpiwhale.listing.plain import PlainVertexSolver
+from mpiwhale.listing.points import PointSums
+from mpiwhale.listing.spec import read_spec, write_spec
+from mpiwhale.listing.table import VertexTable
+from mpiwhale.listing.tableau import starting_tableau
+from mpiwhale.model.reduced import reduce_zonotope
+from mpiwhale.model.zonotope import Zonotope
+from mpiwhale.native.loader import resolve_kernel
+from mpiwhale.store.format import Tally
+from mpiwhale.store.row_buffer import RowLayout
+from mpiwhale.symmetry.group import Symmetry, find_symmetry
+from mpiwhale.symmetry.orbits import Orbits
+
+WORK_PER_ROUND = 2**23  # parents times entries of the tableau times products for each
+PLAIN_LPS_PER_ROUND = 64
+
+
+class GeneralProblem(Problem):
+    """Its methods on `members` take and give arrays with one vertex a row."""
+
+    is_paced = True
+
+    def __init__(self, symmetry: Symmetry, kernel: str) -> None:
+        self.symmetry = symmetry
+        self.arrangement = arrangement = symmetry.arrangement
+        self.kernel = resolve_kernel(kernel)
+        self._plain = self.kernel == "plain" or arrangement.size == 0
+        self._orbits = Orbits(symmetry, self._plain)
+        self._start = starting_tableau(arrangement.normals, [point // 2 for point in symmetry.base])
+        self._width = sets.set_width(arrangement.size)
+        #: Points in the user's coordinates, times the arrangement's denominator.
+        self.points = PointSums(arrangement)
+        #: Whether layer k holds the vertices with k members, and stands for their opposites too.
+        self.graded = symmetry.graded
+        self.lookback = 0 if self.graded else 2
+        self.vertex_bound = arrangement.vertex_bound
+        denominator = np.array(arrangement.denominator, dtype=object)
+        stored = encode(denominator, column_type(arrangement.denominator, "<i8"))
+        self.dataset_attributes = {"denominator": stored[()]}
+        if name := str(arrangement.zonotope.name).replace("\0", ""):  # as HDF5 can hold it
+            self.dataset_attributes["name"] = name.encode(errors="backslashreplace").decode()
+        dimension, edge_set = arrangement.zonotope.dimension, (np.uint8, (self._width,))
+        row_dtype = np.dtype(
+            [
+                ("points", column_type(self.points.bound), (dimension,)),
+                ("certificates", column_type(self._start.certificate_bound), (dimension,)),
+                ("orbit_sizes", column_type(self._orbits.order, "<i8")),
+                ("degrees_below", "<u2"),
+                ("degrees_above", "<u2"),
+                ("members", *edge_set),
+                ("walls", *edge_set),
+            ]
+        )
+        self.layout = RowLayout(row_dtype)
+        stabiliser = ("stabiliser", np.uint64, (limbs_for(self._orbits.order),))
+        # Where the rows do not tell which walls lead up, the owners add up the parents' orbits.
+        weight = [] if self.graded else [("weight", np.uint64)]
+        self.candidate_dtype = np.dtype(
+            [("hash", np.uint64), stabiliser, *weight, ("members", *edge_set)]
+        )
+        self._parent_dtype = np.dtype([*weight, ("members", *edge_set), ("walls", *edge_set)])
+        self.bytes_per_entry = 2 * self.row_dtype.itemsize + 3 * self._width + 56
+
+    @cached_property
+    def spec(self) -> dict[str, Any]:  # type: ignore[override]
+        return write_spec(self.symmetry, self._orbits.order)
+
+    @cached_property
+    def solver(self) -> VertexSolver | PlainVertexSolver:
+        arrangement = self.arrangement
+        if self._plain:
+            return PlainVertexSolver(arrangement.normals, self._start.certificate_bound)
+        return VertexSolver(self._start, sum_triples(arrangement.edges), self.kernel == "avx2")
+
+    def first_layer(self) -> Rows:
+        return self._make_rows(self._candidates(np.zeros((1, self._width), np.uint8)))
+
+    def round_size(self, layer: int, ranks: int) -> tuple[int, int]:
+        size, rank = self.arrangement.size + 1, self.arrangement.rank + 1
+        if isinstance(self.solver, PlainVertexSolver):
+            parents = PLAIN_LPS_PER_ROUND // size
+        else:
+            products = self.solver.limbs**2 + self._orbits.cosets.levels
+            parents = WORK_PER_ROUND // (size * rank * products)
+        return max(1, parents), 2 * rank * self.candidate_dtype.itemsize
+
+    def broadcast_part(self, rows: Rows) -> Rows:
+        parents = np.empty(len(rows), self._parent_dtype)
+        parents["members"], parents["walls"] = rows["members"], rows["walls"]
+        if not self.graded:
+            sizes = rows["orbit_sizes"]
+            # The engine passes blank rows too, and blank text is no number.
+            sizes = decode(
+                np.where(sizes == b"", b"0", sizes) if sizes.dtype.kind == "S" else sizes
+            )
+            parents["weight"] = sizes % 2**64 if sizes.dtype == object else sizes
+        return parents
+
+    def expand(self, layer: int, parents: Rows) -> Rows:
+        if not len(parents) or (self.graded and 2 * (layer + 1) > self.arrangement.size):
+            return np.empty(0, self.candidate_dtype)
+        members, walls = parents["members"], parents["walls"]
+        if self.graded:
+            return self._candidates(self.neighbours(members, walls & ~members))
+        candidates = self._candidates(self.neighbours(members, walls))
+        candidates["weight"] = parents["weight"].repeat(sets.set_sizes(walls))
+        return candidates
+
+    def table(self, layer: int, expected_entries: int, parts: int) -> VertexTable:
+        seen = sets.SeenSetsPlain if self._plain else sets.SeenSets
+        return VertexTable(lambda: seen(self._width), self._make_rows, layer - 1)
+
+    def exclusions(self, layer: int, rows: Rows) -> Rows:
+        exclusions = np.zeros(len(rows), self.candidate_dtype)
+        exclusions["hash"], exclusions["members"] = self.hashes(rows["members"]), rows["members"]
+        if not self.graded:
+            exclusions["weight"] = layer
+        return exclusions
+
+    def tally(self, layer: int, rows: Rows) -> Tally:
+        tally: Tally = Counter()
+        if len(rows):
+            tally["orbits", layer] = len(rows)
+        degrees, sizes = rows["degrees_below"] + rows["degrees_above"], decode(rows["orbit_sizes"])
+        if len(rows) * self._orbits.order * (self.arrangement.size + 1) >= 2**63:
+            sizes = sizes.astype(object)
+        for degree in np.flatnonzero(np.bincount(degrees)).tolist():
+            tally["vertices", layer, degree] = int(sizes[degrees == degree].sum())
+        if self.graded:
+            # An orbit of the middle layer holds its opposites, whose edges up lead down.
+            below = degrees if 2 * layer == self.arrangement.size else rows["degrees_below"]
+            tally["down", layer] = int(sizes.dot(below.astype(np.int64)))
+            tally["up", layer] = int(sizes.dot(rows["degrees_above"].astype(np.int64)))
+        return tally
+
+    def hashes(self, members: Sets) -> NDArray[np.uint64]:
+        """The rows of a layer are in order of these, and then of `members`."""
+        return sets.hash_sets_plain(members) if self._plain else sets.hash_sets(members)
+
+    def canonical(self, members: Sets) -> tuple[Sets, Exact]:
+        """The stored vertex of each one's orbit, and the size of that orbit."""
+        canonical, stabilisers = self._orbits.canonical(members)
+        return canonical, self._orbits.sizes(stabilisers)
+
+    def neighbours(self, members: Sets, walls: Sets) -> Sets:
+        """The neighbours of the first vertex in the order of its walls, then of the second..."""
+        flip_each = sets.flip_each_plain if self._plain else sets.flip_each
+        return flip_each(np.atleast_2d(members), np.atleast_2d(walls))
+
+    def orbit(self, members: Sets) -> Iterator[Sets]:
+        """Each vertex of the orbits of these once, in pieces. No two may share an orbit."""
+        return self._orbits.stream(np.atleast_2d(members))
+
+    def rows(self, members: Sets) -> Rows:
+        """The rows of any vertices, canonical or not."""
+        return self._fill(members, self.canonical(members)[1])
+
+    def _candidates(self, members: Sets) -> Rows:
+        members, stabilisers = self._orbits.canonical(members)
+        candidates = np.zeros(len(members), self.candidate_dtype)
+        candidates["hash"], candidates["members"] = self.hashes(members), members
+        limbs = candidates["stabiliser"]
+        if stabilisers.dtype == object:
+            limbs[...] = to_limbs(stabilisers, limbs.shape[1])
+        else:
+            limbs[:, 0] = stabilisers
+        return candidates
+
+    def _make_rows(self, candidates: Rows) -> Rows:
+        stabilisers = from_limbs(np.ascontiguousarray(candidates["stabiliser"]))
+        members = np.ascontiguousarray(candidates["members"])
+        return self._fill(members, self._orbits.sizes(stabilisers))
+
+    def _fill(self, members: Sets, orbit_sizes: Exact) -> Rows:
+        walls, on_axes = self.solver.solve(members)
+        certificates = np.zeros((len(members), self.arrangement.zonotope.dimension), on_axes.dtype)
+        certificates[:, list(self.arrangement.axes)] = on_axes
+        rows = np.empty(len(members), self.row_dtype)
+        rows["members"], rows["walls"] = members, walls
+        rows["degrees_below"] = sets.set_sizes(walls & members)
+        rows["degrees_above"] = sets.set_sizes(walls & ~members)
+        exact = {
+            "points": self.points(members),
+            "certificates": certificates,
+            "orbit_sizes": orbit_sizes,
+        }
+        for field, values in exact.items():
+            rows[field] = encode(values, self.row_dtype[field].base)
+        return rows
+
+
+def general_problem(
+    zonotope: Zonotope, symmetry: str = "coordinates", kernel: str = "auto"
+) -> GeneralProblem:
+    return GeneralProblem(find_symmetry(reduce_zonotope(zonotope), symmetry), kernel)
+
+
+def problem_from_spec(spec: dict[str, Any], kernel: str = "auto") -> GeneralProblem:
+    """The problem of a file. All that follows from the generators and the group is recomputed."""
+    problem = GeneralProblem(read_spec(spec), kernel)
+    for key, value in problem.spec.items():
+        if spec.get(key) != value:
+            raise InputError(f"the description of the zonotope is damaged: '{key}' does not fit")
+    return problem

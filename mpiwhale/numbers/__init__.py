@@ -1,0 +1,1 @@
+"""Exact numbers of every kind, behind one interface: reading, arithmetic and printing."""

@@ -1,0 +1,106 @@
+"""The kernels for any zonotope against their plain twins, in each arithmetic."""
+
+import random
+
+import numpy as np
+import pytest
+
+from mpiwhale.errors import Error
+from mpiwhale.exact import sets
+from mpiwhale.exact.simplex import separate
+from mpiwhale.inputs.files import as_zonotope
+from mpiwhale.listing.kernel import VertexSolver, sum_triples
+from mpiwhale.listing.problem import general_problem
+from mpiwhale.listing.tableau import starting_tableau
+from mpiwhale.native.loader import resolve_kernel
+
+NO_TRIPLES = np.empty((0, 3), np.int32)
+
+
+def random_rows(rng, count, rank, bits):
+    return [[rng.randint(-(2**bits), 2**bits) for _ in range(rank)] for _ in range(count)]
+
+
+def random_vertices(problem, rng, count):
+    normals = np.array(problem.arrangement.normals, dtype=object)
+    directions = np.array(random_rows(rng, count, normals.shape[1], 40), dtype=object)
+    return sets.pack(directions.dot(normals.T) > 0)
+
+
+def check_with_the_exact_lp(problem, members):
+    normals = np.array(problem.arrangement.normals, dtype=object)
+    walls, certificates = problem.solver.solve(members)
+    size = len(normals)
+    for flags, wall_flags, certificate in zip(
+        sets.unpack(members, size),
+        sets.unpack(walls, size),
+        certificates.astype(object),
+        strict=True,
+    ):
+        rows = normals * (2 * flags.astype(int) - 1)[:, None]
+        assert rows.dot(certificate).min() > 0
+        assert np.gcd.reduce(certificate, initial=0) == 1
+        for edge in range(size):
+            flipped = rows * np.where(np.arange(size) == edge, -1, 1)[:, None]
+            assert wall_flags[edge] == (separate(flipped) is not None)
+
+
+@pytest.mark.parametrize("kernel", ["auto", "portable"])
+@pytest.mark.parametrize(
+    ("rank", "bits"),
+    [(1, 70), (2, 24), (2, 30), (2, 31), (3, 1), (3, 15), (3, 19), (3, 40), (3, 53), (4, 53),
+     (5, 53), (3, 300), (4, 1), (7, 2), (8, 1), (13, 1), (13, 9)],
+)  # fmt: skip
+def test_walls_and_certificates_at_every_length(rank, bits, kernel):
+    rng = random.Random(rank * bits)
+    problem = general_problem(as_zonotope(random_rows(rng, rank + 9, rank, bits)), "none", kernel)
+    check_with_the_exact_lp(problem, random_vertices(problem, rng, 3))
+
+
+@pytest.mark.parametrize("twos", [20, 63, 64, 130])
+def test_determinants_with_many_factors_of_two(twos):
+    rng = random.Random(twos)
+    rows = [[x << twos * rng.randint(0, 1) for x in row] for row in random_rows(rng, 10, 3, 3)]
+    problem = general_problem(as_zonotope(rows), "none")
+    check_with_the_exact_lp(problem, random_vertices(problem, rng, 6))
+
+
+@pytest.mark.parametrize(("bits", "tier"), [(16, 0), (20, 1)])
+def test_an_overflow_moves_to_a_wider_arithmetic_and_changes_no_byte(bits, tier):
+    rng = random.Random(bits)
+    rows = [*np.eye(3, dtype=int).tolist(), *random_rows(rng, 30, 3, bits + 1)]
+    fast, portable = (general_problem(as_zonotope(rows), "none", k) for k in ("auto", "portable"))
+    members = random_vertices(fast, rng, 300)
+    assert fast.rows(members).tobytes() == portable.rows(members).tobytes()
+    if tier or fast.kernel == "avx2":
+        assert fast.solver.tiers[tier] > 0
+        assert fast.solver.tiers[tier + 1] > 0
+    check_with_the_exact_lp(fast, members[:4])
+
+
+@pytest.mark.parametrize("family", ["roots:E7", "roots:B5", "whale:6"])
+def test_the_oracle_changes_no_wall(family):
+    problem = general_problem(as_zonotope(family), "none")
+    arrangement = problem.arrangement
+    assert len(sum_triples(arrangement.edges)) > arrangement.size
+    start = starting_tableau(arrangement.normals, [point // 2 for point in problem.symmetry.base])
+    unaided = VertexSolver(start, NO_TRIPLES, resolve_kernel("auto") == "avx2")
+    members = random_vertices(problem, random.Random(1), 200)
+    assert np.array_equal(unaided.solve(members)[0], problem.solver.solve(members)[0])
+
+
+@pytest.mark.parametrize("family", ["threshold:6", "moment:5,20", "moment:9,30"])
+def test_the_least_index_rule_finds_the_same_walls(family, monkeypatch):
+    steep, cautious = (general_problem(as_zonotope(family), "none") for _ in range(2))
+    members = random_vertices(steep, random.Random(3), 100)
+    walls, _ = steep.solver.solve(members)
+    monkeypatch.setattr("mpiwhale.listing.kernel.STEEP_PIVOTS_PER_ROW", 0)
+    assert np.array_equal(cautious.solver.solve(members)[0], walls)
+    check_with_the_exact_lp(cautious, members[:1])
+
+
+@pytest.mark.parametrize("kernel", ["auto", "portable", "plain"])
+def test_a_set_that_is_no_vertex_is_an_error(kernel):
+    problem = general_problem(as_zonotope([[1, 0], [0, 1], [2, 3]]), "none", kernel)
+    with pytest.raises(Error, match="no vertex"):
+        problem.solver.solve(sets.pack([[1, 1, 0]]))
