@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.exact.limbs import limbs_of
+from mpiwhale.exact.limbs import limbs_for, to_limbs
 from mpiwhale.geometry import kernel
 from mpiwhale.geometry.body import Body
 from mpiwhale.geometry.facets import equations, pack_facets
@@ -73,4 +73,4 @@ def _homogeneous(body: Body, point: NDArray[Any]) -> list[int]:
 def _limbs(body: Body, points: NDArray[Any]) -> NDArray[np.uint64]:
     full = (_homogeneous(body, point) for point in points)
     rows = [(*body.frame.on_axes(row), row[-1]) for row in full]
-    return limbs_of(rows, max(max(map(abs, row)) for row in rows).bit_length())
+    return to_limbs(rows, limbs_for(max(max(map(abs, row)) for row in rows)))

@@ -6,7 +6,7 @@ Its walk would pass nearly every generator for each vertex, where the factors' w
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from mpiwhale.exact.limbs import limbs_of
+from mpiwhale.exact.limbs import to_limbs
 from mpiwhale.geometry import kernel
 from mpiwhale.geometry.growing_array import GrowingArray
 from mpiwhale.geometry.kernel import Limbs, Packed
@@ -43,7 +43,10 @@ def _factors(directions: Sequence[Vector], packed: Packed) -> list[Packed]:
         bits = minor_bits_of(own)
         factors.append(
             replace(
-                packed, directions=limbs_of(own, bits[1]), loads=packed.loads[part], minor_bits=bits
+                packed,
+                directions=to_limbs(own, bits[1] // 64 + 1),
+                loads=packed.loads[part],
+                minor_bits=bits,
             )
         )
     return factors

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.exact.limbs import from_limbs, limbs_of
+from mpiwhale.exact.limbs import from_limbs, limbs_for, to_limbs
 from mpiwhale.native.loader import call
 from mpiwhale.numbers.arrays import exact, quotients
 
@@ -208,7 +208,7 @@ class FacetTree:
             np.empty(count, np.int64), np.empty((2 * count, 3), np.int64),
         )  # fmt: skip
         self._tree = _fields(count, rank, facets.shape[2], *self._arrays)
-        scale = limbs_of([[denominator]], denominator.bit_length())
+        scale = to_limbs(denominator, limbs_for(denominator))
         call("geometry", "plant_tree", self._tree, scale, scale.size, points, returns=None)
 
     def judge(

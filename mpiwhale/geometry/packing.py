@@ -6,7 +6,7 @@ from math import lcm
 
 import numpy as np
 
-from mpiwhale.exact.limbs import limbs_for, limbs_of
+from mpiwhale.exact.limbs import limbs_for, to_limbs
 from mpiwhale.geometry import kernel
 from mpiwhale.geometry.body import Body
 from mpiwhale.geometry.kernel import Packed
@@ -39,9 +39,9 @@ def pack(
         return None
     reaches = (sum(map(abs, column)) for column in zip(centre, *loads, strict=True))
     load_bits = max(reaches, default=0).bit_length()
-    limbs = limbs_of([centre, *loads], load_bits)
+    limbs = to_limbs([centre, *loads], load_bits // 64 + 1)
     return Packed(
-        limbs_of(directions, minor_bits[1]), limbs[1:], limbs[0],
+        to_limbs(directions, minor_bits[1] // 64 + 1), limbs[1:], limbs[0],
         body.frame.denominator, minor_bits, load_bits,
     )  # fmt: skip
 
@@ -71,7 +71,7 @@ def pack_polygon(body: Body) -> Packed | None:
     bound = (len(rows) << bits) * (1 if centre else 2) + max(map(abs, middle), default=0)
     limbs = kernel.doubles_as_limbs(rows, lowest, limbs_for(bound))
     if centre:
-        total = limbs_of([middle], bound.bit_length())[0]
+        total = to_limbs(middle, limbs_for(bound))
     else:
         total = kernel.sum_of_rows(limbs)
         denominator *= 2

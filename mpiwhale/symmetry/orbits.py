@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.exact.limbs import Exact, to_limbs
+from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import SeenSets, SeenSetsPlain, Sets, pack, unpack
 from mpiwhale.symmetry.canonical import Cosets, least_images, least_images_plain
 from mpiwhale.symmetry.chain import Permutations, StabiliserChain
@@ -85,7 +85,7 @@ def _cosets(symmetry: Symmetry) -> tuple[Cosets, int]:
         edges, duals = invariant_form(arrangement)
         # The factor leaves the two lowest bits to the sign, so the values name the vertex
         # even where they wrap around.
-        left, right = to_limbs(edges, 1)[..., 0], to_limbs(4 * duals, 1)[..., 0]
+        left, right = ((part % 2**64).astype(np.uint64, order="C") for part in (edges, 4 * duals))
         base, probes = symmetry.base, arrangement.size
     else:
         columns, actions, base = on_coordinates

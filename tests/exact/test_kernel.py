@@ -29,6 +29,12 @@ def test_limbs_round_trip(values):
     assert from_limbs(to_limbs(values, 2)).tolist() == values
 
 
+@pytest.mark.parametrize(("value", "limbs"), [(2**63, 1), (-(2**63) - 1, 1), (2**127, 2)])
+def test_an_integer_that_is_too_long_for_its_limbs_is_refused(value, limbs):
+    with pytest.raises(OverflowError):
+        to_limbs([value], limbs)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_half_space_is_decided_by_the_last_row_too(seed):
     rows = np.array(random_rows(random.Random(seed), 200, 3, 20), dtype=object)

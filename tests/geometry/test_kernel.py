@@ -9,7 +9,7 @@ import pytest
 from scipy.linalg import block_diag
 
 import mpiwhale
-from mpiwhale.exact.limbs import limbs_of
+from mpiwhale.exact.limbs import limbs_for, to_limbs
 from mpiwhale.geometry import containment, factors, growing_array, kernel
 from mpiwhale.geometry.body import Body
 from mpiwhale.geometry.facets import exact_volume, facet_batches, pack_facets
@@ -141,7 +141,7 @@ def test_rounding_at_and_beside_the_middle_of_two_doubles(denominator):
         middles += [(2**54 - 1) << shift, 2**53 << shift, 0]
         odd = denominator // (denominator & -denominator)
         values = [way * (x * odd + off) for x in middles for off in (-1, 0, 1) for way in (1, -1)]
-        limbs = limbs_of([values], max(values).bit_length())
+        limbs = to_limbs([values], limbs_for(max(values)))
         assert kernel.numbers(limbs, denominator, True).tolist() == [
             [value / denominator for value in values]
         ]
