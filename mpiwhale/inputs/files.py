@@ -8,16 +8,17 @@ from typing import Any
 
 from mpiwhale.errors import InputError
 from mpiwhale.hints import CentreLike, FilePath, GroupLike
-from mpiwhale.inputs import formats, keyed
+from mpiwhale.inputs import recognition
+from mpiwhale.inputs.columns import picked_matrix, wanted_columns
 from mpiwhale.inputs.document import Document, Options
-from mpiwhale.inputs.doubts import doubt_columns
-from mpiwhale.inputs.edges import read_graph
+from mpiwhale.inputs.formats import json_objects
+from mpiwhale.inputs.formats.topcom import with_symmetries
+from mpiwhale.inputs.graphs.reader import read_graph
 from mpiwhale.inputs.groups import read_group
 from mpiwhale.inputs.opening import STANDARD_INPUT, Place, opened, report
-from mpiwhale.inputs.picking import picked_matrix, wanted_columns
 from mpiwhale.inputs.roots import lines_without_brackets
+from mpiwhale.inputs.tables.doubts import doubt_columns
 from mpiwhale.inputs.text import Line
-from mpiwhale.inputs.topcom import with_symmetries
 from mpiwhale.model import families
 from mpiwhale.model.graphs import graph_rows
 from mpiwhale.model.zonotope import Zonotope, centre_vector, either_spelling, with_options
@@ -52,7 +53,7 @@ def _with_file(zonotope: Zonotope, place: Place) -> Zonotope:
 def zonotope_in(document: Document) -> Zonotope:
     """The content tells the format."""
     options = document.options
-    content = formats.recognise(document).read(document)
+    content = recognition.recognise(document).read(document)
     fields = dict(content.fields)
     zonotope = Zonotope.of(
         picked_matrix(document, content), columns=options.columns, name=fields.pop("name", "")
@@ -100,13 +101,13 @@ def read_zonotope(
 
 
 def _centre_in(document: Document, dimension: int) -> Vector:
-    kind = formats.recognise(document)
-    if kind is formats.JSON:
-        return centre_vector(keyed.read_json(document, ("centre",)).matrix, dimension)
-    if kind in (formats.BRACKETS, formats.TOPCOM, formats.TABLE):
+    kind = recognition.recognise(document)
+    if kind is recognition.JSON:
+        return centre_vector(json_objects.read_json(document, ("centre",)).matrix, dimension)
+    if kind in (recognition.BRACKETS, recognition.TOPCOM, recognition.TABLE):
         lines = lines_without_brackets(document.lines)
         document.lines = [Line(n, re.sub(r"[][(){}]", " ", text)) for n, text in lines]
-        kind = formats.TABLE
+        kind = recognition.TABLE
     return centre_vector(kind.read(document).matrix, dimension)
 
 

@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
-from mpiwhale.inputs import brackets, formats, keyed
+from mpiwhale.inputs import recognition
 from mpiwhale.inputs.document import Document, Options
-from mpiwhale.inputs.tables import SUFFIXES_OF_4TI2
+from mpiwhale.inputs.formats import brackets, json_objects
+from mpiwhale.inputs.tables.reader import SUFFIXES_OF_4TI2
 from mpiwhale.inputs.text import Line, at_line
 from mpiwhale.limits import MAX_ENTRIES
 
@@ -14,16 +15,16 @@ _CYCLE = re.compile(r"\(([0-9,\s]*)\)")
 
 def read_group(document: Document, degree: int) -> Any:
     """Permutations or matrices, as `Zonotope.of` takes them. Cycles move `degree` generators."""
-    kind = formats.recognise(document)
-    if kind is formats.JSON:
-        return keyed.read_json(document, ("group",)).matrix
-    if kind not in (formats.TOPCOM, formats.BRACKETS, formats.TABLE):
+    kind = recognition.recognise(document)
+    if kind is recognition.JSON:
+        return json_objects.read_json(document, ("group",)).matrix
+    if kind not in (recognition.TOPCOM, recognition.BRACKETS, recognition.TABLE):
         return kind.read(document).matrix
     lines = document.lines
     if lines and re.match(r"\s*(?:Group\s*\(\s*)?(?:\[\s*)?\((?!\s*[\[(])", lines[0].text):
         document.format = "cycles"
         return _cycles(lines, degree)
-    if kind is formats.TABLE:
+    if kind is recognition.TABLE:
         # A row 0,1,2 is the identity here, and a first row of another length is 4ti2's size.
         widths = [len(line.text.split()) for line in lines[:2]]
         sized = len(widths) == 2 and widths[0] == 2 != degree and widths[1] > 2
@@ -31,7 +32,7 @@ def read_group(document: Document, degree: int) -> Any:
         if not (sized or titled or document.suffix in SUFFIXES_OF_4TI2):
             document.options = Options(header=False)
         return kind.read(document).matrix
-    document.format = formats.BRACKETS.name
+    document.format = recognition.BRACKETS.name
     lists = brackets.parse_brackets(lines)
     if len(lists) == 1 and not brackets.is_flat(lists[0]):
         return brackets.group_of(lists[0])

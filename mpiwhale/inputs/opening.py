@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -14,7 +15,7 @@ from typing import IO, NamedTuple
 from mpiwhale.errors import InputError
 from mpiwhale.hints import FilePath
 from mpiwhale.inputs.document import Document, Options
-from mpiwhale.limits import MAX_FILE_BYTES
+from mpiwhale.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from mpiwhale.numbers.parsing import quoted
 
 logger = logging.getLogger(__name__)
@@ -110,3 +111,18 @@ def library_reading(kind: str) -> Iterator[None]:
         raise
     except Exception:
         raise InputError(f"it is a damaged or cut-off {kind}") from None
+
+
+def member_names(data: bytes) -> list[str]:
+    """None, if it is no zip archive."""
+    if not data.startswith(b"PK\x03\x04"):
+        return []
+    with library_reading("workbook or other zip archive"), opened_zip(data) as archive:
+        return archive.namelist()
+
+
+def opened_zip(data: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise InputError(f"it unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB, which is the limit")
+    return archive

@@ -7,8 +7,8 @@ import pytest
 
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Document, Options
-from mpiwhale.inputs.edges import read_graph
 from mpiwhale.inputs.files import family, zonotope_in
+from mpiwhale.inputs.graphs.reader import read_graph
 from mpiwhale.inputs.groups import read_group
 from mpiwhale.model.zonotope import Zonotope
 from tests.inputs import test_edges, test_named_formats, test_tables

@@ -4,10 +4,10 @@ import re
 from typing import NamedTuple
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.cells import Cells, split_line
 from mpiwhale.inputs.document import Document
+from mpiwhale.inputs.tables.cells import Cells, split_line
+from mpiwhale.inputs.tables.words import are_names, is_name, reads_as_title
 from mpiwhale.inputs.text import Line, at_line
-from mpiwhale.inputs.words import are_names, is_name, reads_as_title
 from mpiwhale.numbers.parsing import quoted
 
 PICK = "--use-columns picks the columns"

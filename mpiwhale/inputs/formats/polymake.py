@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs import keyed
 from mpiwhale.inputs.document import Content, Document
+from mpiwhale.inputs.formats import json_objects
 from mpiwhale.inputs.text import Line, rectangle
 from mpiwhale.limits import check_shape
 from mpiwhale.numbers.parsing import exact_matrix, quoted
@@ -23,11 +23,11 @@ _IRRATIONAL = re.compile("QuadraticExtension|Puiseux|Tropical|OscarNumber|GF2|Po
 
 def is_json(document: Document) -> bool:
     marked = re.search(r'"(_ns|_type|HYPERPLANES)"\s*:', document.text)
-    return bool(marked) and keyed.is_object(document)
+    return bool(marked) and json_objects.is_object(document)
 
 
 def read_json(document: Document) -> Content:
-    fields = keyed.parse_object(document)
+    fields = json_objects.parse_object(document)
     kind, namespace = fields.get("_type", ""), fields.get("_ns", {"polymake": ""})
     if not isinstance(kind, str) or not isinstance(namespace, dict) or "polymake" not in namespace:
         raise InputError("it is the JSON of OSCAR or another system: save the matrix as text")

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.cells import Cells
 from mpiwhale.inputs.document import Document
+from mpiwhale.inputs.tables.cells import Cells
 from mpiwhale.inputs.text import at_line
 from mpiwhale.numbers.parsing import parse_number, quoted
 

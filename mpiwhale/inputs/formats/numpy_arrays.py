@@ -8,9 +8,8 @@ from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.archives import member_names, opened_zip
 from mpiwhale.inputs.document import Content, Document
-from mpiwhale.inputs.opening import library_reading
+from mpiwhale.inputs.opening import library_reading, member_names, opened_zip
 from mpiwhale.limits import check_shape
 
 

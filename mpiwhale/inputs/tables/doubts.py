@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import pairwise
 
 from mpiwhale.inputs.document import Document
-from mpiwhale.inputs.labels import PICK, is_index_name
-from mpiwhale.inputs.totals import is_total
+from mpiwhale.inputs.tables.labels import PICK, is_index_name
+from mpiwhale.inputs.tables.totals import is_total
 from mpiwhale.numbers.parsing import Vector, quoted
 
 _AXIS = re.compile(

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.brackets import parse_brackets, rows_of
 from mpiwhale.inputs.document import Content, Document
+from mpiwhale.inputs.formats.brackets import parse_brackets, rows_of
 from mpiwhale.inputs.text import Line, at_line, natural, number_at, sized_matrix
 from mpiwhale.limits import check_shape
 from mpiwhale.numbers.parsing import quoted

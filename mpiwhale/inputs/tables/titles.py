@@ -1,11 +1,10 @@
 """Finds where the data of a table start. A row is skipped only if it plainly is no data."""
 
-from mpiwhale.inputs.cells import Cells
 from mpiwhale.inputs.document import Document
-from mpiwhale.inputs.labels import counts_rows, is_index_name
-from mpiwhale.inputs.text import at_line
-from mpiwhale.inputs.totals import is_summary_label
-from mpiwhale.inputs.words import (
+from mpiwhale.inputs.tables.cells import Cells
+from mpiwhale.inputs.tables.labels import counts_rows, is_index_name
+from mpiwhale.inputs.tables.totals import is_summary_label
+from mpiwhale.inputs.tables.words import (
     Kind,
     are_names,
     is_name,
@@ -14,6 +13,7 @@ from mpiwhale.inputs.words import (
     long_words,
     reads_as_title,
 )
+from mpiwhale.inputs.text import at_line
 
 ASK = "give --header to skip it, or --no-header if it is a generator"
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Content, Document, listed
-from mpiwhale.inputs.npy import dense
+from mpiwhale.inputs.formats.numpy_arrays import dense
 from mpiwhale.inputs.opening import library_reading
 from mpiwhale.inputs.text import content_lines, rectangle
 from mpiwhale.limits import MAX_UNPACKED_BYTES, check_shape

@@ -1,13 +1,69 @@
-"""Formats that name themselves and hold no generators that can be read. Each is refused by name."""
+"""The table of formats. A file is read by the first that recognises it."""
 
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.document import Document
+from mpiwhale.inputs.document import Content, Document
+from mpiwhale.inputs.formats import (
+    brackets,
+    cdd,
+    json_objects,
+    latex,
+    matlab,
+    matrix_market,
+    normaliz,
+    numpy_arrays,
+    polymake,
+    printed,
+    topcom,
+    workbook,
+)
+from mpiwhale.inputs.tables.reader import read_table
+
+
+class Format(NamedTuple):
+    name: str
+    recognises: Callable[[Document], bool]
+    read: Callable[[Document], Content]
+
+
+WORKBOOK = Format("an Excel workbook", workbook.is_workbook, workbook.read_workbook)
+JSON = Format("JSON", json_objects.is_object, json_objects.read_json)
+CDD = Format("a cdd or lrs file", cdd.is_cdd, cdd.read_cdd)
+MACAULAY2 = Format("a matrix printed by Macaulay2", printed.is_macaulay2, printed.read_macaulay2)
+TOPCOM = Format("a TOPCOM file", topcom.is_topcom, topcom.read_topcom)
+BRACKETS = Format("a bracket list", brackets.is_brackets, brackets.read_brackets)
+TABLE = Format("a table", lambda document: True, read_table)
+
+BINARY_FORMATS = (
+    Format("a NumPy array", numpy_arrays.is_npy, numpy_arrays.read_npy),
+    Format("a NumPy archive", numpy_arrays.is_npz, numpy_arrays.read_npz),
+    Format("a MATLAB file", matlab.is_matlab, matlab.read_matlab),
+    WORKBOOK,
+)
+TEXT_FORMATS = (
+    Format("a Matrix Market file", matrix_market.is_market, matrix_market.read_market),
+    Format("an Octave text file", matlab.is_octave, matlab.read_octave),
+    Format("polymake's JSON", polymake.is_json, polymake.read_json),
+    JSON,
+    Format("a polymake text file", polymake.is_sections, polymake.read_sections),
+    Format("a Normaliz file", normaliz.is_normaliz, normaliz.read_normaliz),
+    Format("LaTeX", latex.is_latex, latex.read_latex),
+    CDD,
+    Format("a matrix printed by Julia", printed.is_julia, printed.read_julia),
+    Format("a matrix printed by R", printed.is_r, printed.read_r),
+    MACAULAY2,
+    TOPCOM,
+    BRACKETS,
+    TABLE,
+)
 
 _AS_TABLE = "save the matrix as CSV"
 _AS_EDGES = "list its edges, two nodes a line, and give --family graph:FILE"
-_BINARY = {
+#: Formats that name themselves, and hold no generators that can be read.
+_UNREAD_BINARY = {
     rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": "an OpenDocument file: save it as .xlsx",
     rb"PK(\x03\x04|\x05\x06)": "a zip archive, and neither an .xlsx workbook nor an .npz file",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted workbook: save it as a plain .xlsx or as CSV",
@@ -22,7 +78,7 @@ _BINARY = {
     rb"\{\\rtf": "rich text: save it as plain text",
 }
 # Matched at the first line that is no comment, or at a comment above it.
-_TEXT = {
+_UNREAD_TEXT = {
     r"\d+ *, *\d+ *:\s*[-+0][-+0\s]*(\[|$)": "a TOPCOM chirotope, which has no coordinates",
     r"(<\?xml[^>]*>\s*)?<(graphml|gexf)": f"a GraphML or GEXF file: {_AS_EDGES}",
     r"<\?xml|<!DOCTYPE|<(html|table|svg)\b": f"XML or HTML: {_AS_TABLE}",
@@ -43,12 +99,21 @@ _TEXT = {
 }
 
 
-def refuse_foreign(document: Document) -> None:
-    for magic, kind in _BINARY.items():
+def recognise(document: Document) -> Format:
+    found = next((kind for kind in BINARY_FORMATS if kind.recognises(document)), None)
+    if found is None:
+        _refuse_unread(document)
+        found = next(kind for kind in TEXT_FORMATS if kind.recognises(document))
+    document.format = found.name
+    return found
+
+
+def _refuse_unread(document: Document) -> None:
+    for magic, kind in _UNREAD_BINARY.items():
         if re.match(magic, document.data, re.DOTALL):
             raise InputError(f"it is {kind}")
     head = document.text[:2000].lstrip()
     starts = {head, re.sub(r"\A(?:(?:#|%|//).*\n\s*)+", "", head)}
-    for pattern, kind in _TEXT.items():
+    for pattern, kind in _UNREAD_TEXT.items():
         if any(re.match(pattern, start) for start in starts):
             raise InputError(f"it is {kind}")

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs import brackets
 from mpiwhale.inputs.document import Content, Document
+from mpiwhale.inputs.formats import brackets
 from mpiwhale.inputs.roots import lines_without_brackets
 from mpiwhale.inputs.text import Line, at_line
 from mpiwhale.model.reduced import MAX_RANK, reduce_zonotope

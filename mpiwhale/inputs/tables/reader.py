@@ -4,15 +4,15 @@ import re
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.cells import Cells, split_cells, with_decimal_points
+from mpiwhale.inputs.columns import pick_columns
 from mpiwhale.inputs.document import Content, Document
-from mpiwhale.inputs.doubts import doubt_first_row
-from mpiwhale.inputs.labels import PICK, find_heading, label_columns
-from mpiwhale.inputs.picking import pick_columns
+from mpiwhale.inputs.tables.cells import Cells, split_cells, with_decimal_points
+from mpiwhale.inputs.tables.doubts import doubt_first_row
+from mpiwhale.inputs.tables.labels import PICK, find_heading, label_columns
+from mpiwhale.inputs.tables.titles import ASK, first_data_row
+from mpiwhale.inputs.tables.totals import doubt_last_row, without_totals
+from mpiwhale.inputs.tables.words import Kind, is_name, kind_of
 from mpiwhale.inputs.text import Line, at_line, rectangle, sized_matrix
-from mpiwhale.inputs.titles import ASK, first_data_row
-from mpiwhale.inputs.totals import doubt_last_row, without_totals
-from mpiwhale.inputs.words import Kind, is_name, kind_of
 from mpiwhale.numbers.parsing import Vector, looks_numeric, quoted
 
 SUFFIXES_OF_4TI2 = (".mat", ".lat", ".gra", ".mar", ".cir", ".hil", ".ray", ".sym")

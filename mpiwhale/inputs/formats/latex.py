@@ -3,9 +3,9 @@
 import re
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.cells import Cells, latex_rows, with_decimal_points
 from mpiwhale.inputs.document import Content, Document
-from mpiwhale.inputs.tables import read_cells
+from mpiwhale.inputs.tables.cells import Cells, latex_rows, with_decimal_points
+from mpiwhale.inputs.tables.reader import read_cells
 from mpiwhale.inputs.text import Line, at_line, rectangle
 
 _BEGIN = re.compile(r"\\begin\{([pbBvV]?(?:small|Nice)?[mM]atrix\*?|array|tabular)\}")

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections import defaultdict
 
-from mpiwhale.inputs.cells import Cells
 from mpiwhale.inputs.document import Document
+from mpiwhale.inputs.tables.cells import Cells
 from mpiwhale.inputs.text import at_line
 from mpiwhale.numbers.parsing import looks_numeric, parse_number, quoted
 

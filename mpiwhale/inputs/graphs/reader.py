@@ -4,15 +4,16 @@ import re
 import unicodedata
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs import brackets, formats
-from mpiwhale.inputs.cells import Cells, declared_separator, split_line
+from mpiwhale.inputs import recognition
+from mpiwhale.inputs.columns import pick_columns
 from mpiwhale.inputs.document import Document
-from mpiwhale.inputs.edge_headers import without_header
-from mpiwhale.inputs.labels import counts_rows, is_counter_name
-from mpiwhale.inputs.nodes import checked_edges
-from mpiwhale.inputs.picking import pick_columns
+from mpiwhale.inputs.formats import brackets
+from mpiwhale.inputs.formats.workbook import open_sheet
+from mpiwhale.inputs.graphs.header import without_header
+from mpiwhale.inputs.graphs.nodes import checked_edges
+from mpiwhale.inputs.tables.cells import Cells, declared_separator, split_line
+from mpiwhale.inputs.tables.labels import counts_rows, is_counter_name
 from mpiwhale.inputs.text import Line, at_line
-from mpiwhale.inputs.workbook import open_sheet
 from mpiwhale.limits import check_size
 from mpiwhale.numbers.parsing import quoted
 
@@ -41,12 +42,12 @@ def read_graph(document: Document) -> tuple[list[list[str]], list[str]]:
 
 
 def _read_edges(document: Document) -> list[list[str]]:
-    kind = formats.recognise(document)
-    if kind is formats.WORKBOOK:
+    kind = recognition.recognise(document)
+    if kind is recognition.WORKBOOK:
         open_sheet(document)
-    elif kind is formats.BRACKETS:
+    elif kind is recognition.BRACKETS:
         return checked_edges(document, _bracketed(document.lines))
-    elif kind in (formats.TABLE, formats.MACAULAY2) or _only_seems_cdd(document, kind):
+    elif kind in (recognition.TABLE, recognition.MACAULAY2) or _only_seems_cdd(document, kind):
         document.format = "an edge list"
     else:
         raise InputError(f"it is {kind.name}, and no edge list: for a matrix, give --generators")
@@ -64,9 +65,9 @@ def _read_edges(document: Document) -> list[list[str]]:
     return checked_edges(document, _two_columns(document, names, body))
 
 
-def _only_seems_cdd(document: Document, kind: formats.Format) -> bool:
+def _only_seems_cdd(document: Document, kind: recognition.Format) -> bool:
     """A node may be called begin."""
-    return kind is formats.CDD and not re.search("(?i)integer|rational|real", document.text)
+    return kind is recognition.CDD and not re.search("(?i)integer|rational|real", document.text)
 
 
 def _bracketed(lines: list[Line]) -> list[Cells]:

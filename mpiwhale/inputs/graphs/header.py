@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from mpiwhale.inputs.cells import Cells
 from mpiwhale.inputs.document import Document
+from mpiwhale.inputs.tables.cells import Cells
+from mpiwhale.inputs.tables.totals import is_summary_label, is_total
+from mpiwhale.inputs.tables.words import reads_as_title
 from mpiwhale.inputs.text import at_line
-from mpiwhale.inputs.totals import is_summary_label, is_total
-from mpiwhale.inputs.words import reads_as_title
 from mpiwhale.numbers.parsing import looks_numeric
 
 _ASK = "give --header to skip it, or --no-header if it is an edge"

@@ -3,8 +3,8 @@
 import re
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.brackets import parse_brackets, rows_of
 from mpiwhale.inputs.document import Content, Document
+from mpiwhale.inputs.formats.brackets import parse_brackets, rows_of
 from mpiwhale.inputs.text import Line, at_line, rectangle
 from mpiwhale.numbers.parsing import Vector, quoted
 

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.archives import member_names
 from mpiwhale.inputs.document import Content, Document
-from mpiwhale.inputs.opening import library_reading
-from mpiwhale.inputs.tables import read_table
+from mpiwhale.inputs.opening import library_reading, member_names
+from mpiwhale.inputs.tables.reader import read_table
+from mpiwhale.inputs.tables.words import Kind, kind_of
 from mpiwhale.inputs.text import decode
-from mpiwhale.inputs.words import Kind, kind_of
 from mpiwhale.limits import check_shape
 from mpiwhale.numbers.parsing import quoted
 

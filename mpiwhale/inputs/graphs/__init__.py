@@ -1,0 +1,1 @@
+"""Reads a graph from a list of its edges."""
