@@ -1,5 +1,6 @@
 # make run    set everything up, and list the White Whale (D=8 on all cores)
-# make test   set everything up, and run the checks and all tests but those of a cluster
+# make check  set everything up, and run the linters and the quick tests, in about a minute
+# make test   set everything up, and run the linters and all tests but those of a cluster
 
 D ?= 8
 OUT ?= whale$(D).h5
@@ -10,6 +11,7 @@ RANKS ?= $(shell $(PYTHON) -c "import os; print(min($(CORES) or 9999, len(os.sch
 
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 BIN := $(abspath $(VENV))/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 
 # For Open MPI on one machine: allow root, as in a container, and keep all traffic local.
 LOCAL_MPI := OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 \
@@ -17,7 +19,7 @@ LOCAL_MPI := OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_
 
 KERNEL_SOURCES := $(shell find mpiwhale -name '*.[ch]')
 
-.PHONY: run setup test lint test-slurm test-hosts bench paper clean
+.PHONY: run setup check test lint test-slurm test-hosts bench paper clean
 
 run: setup
 	@if $(BIN)/mpiwhale info $(OUT) --json 2>/dev/null | grep -q '"dimension": $(D),.*"finished": true, "complete": true'; then \
@@ -47,10 +49,13 @@ lint: setup $(VENV)/.test-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+check: lint
+	$(PYTEST) --quick --timeout=60 --quiet
+
 # The bytecode spares each of the tests' many processes a compilation.
 test: lint
 	$(BIN)/python -m compileall -q mpiwhale
-	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
+	$(PYTEST)
 
 test-slurm: setup $(VENV)/.test-tools
 	bash tests/slurm/run.sh

@@ -1,3 +1,5 @@
+"""The fixtures that all folders share."""
+
 import os
 from functools import cache
 
@@ -6,6 +8,8 @@ import pytest
 import mpiwhale
 from mpiwhale.cli import build_parser
 from tests.support.running import run
+
+pytest_plugins = ["tests.support.quick", "tests.support.timeouts"]
 
 # Tests run side by side, so a rank that waits must leave its core to the others.
 os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")

@@ -16,6 +16,8 @@ from mpiwhale.native.loader import resolve_kernel
 from tests.support.published import TOTALS
 from tests.support.running import ROOT, environment, mpirun
 
+pytestmark = pytest.mark.timeout(1200)  # they compile, and run other tests
+
 COMPILER = os.environ.get("CC", "cc")
 FLAGS = ["-std=gnu11", "-ffp-contract=off", "-Wno-psabi", "-shared", "-fPIC"]
 WARNINGS = ["-Wall", "-Wextra", "-Werror"]
