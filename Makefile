@@ -64,6 +64,7 @@ test-hosts: setup $(VENV)/.test-tools
 	-bash .ci/install-packages "to join the test hosts" iproute2
 	MPIWHALE_TEST_HOSTS=1 $(BIN)/python -m pytest -rs tests/hosts
 
+# BENCH=release runs one part, and BENCH="release count" only its jobs with that word.
 bench: setup $(VENV)/.test-tools
 	$(BIN)/python -m tests.bench $(BENCH)
 

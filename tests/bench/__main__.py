@@ -1,12 +1,27 @@
-"""Runs the named benchmarks, or all. Let nothing else run meanwhile."""
+"""Runs all benchmarks, or one with its arguments. Let nothing else run meanwhile."""
 
 import subprocess
 import sys
 
-BENCHMARKS = ("whale", "scaling", "nine", "peers", "geometry", "count", "streaming", "estimate")
+PARTS = (
+    "release",
+    "whale",
+    "scaling",
+    "nine",
+    "peers",
+    "geometry",
+    "count",
+    "streaming",
+    "estimate",
+)
 
-for name in sys.argv[1:] or BENCHMARKS:
-    if name not in BENCHMARKS:
-        raise SystemExit(f"no benchmark '{name}': choose from {', '.join(BENCHMARKS)}")
+chosen, arguments = sys.argv[1:2] or PARTS, sys.argv[2:]
+failed = []
+for name in chosen:
+    if name not in PARTS:
+        raise SystemExit(f"no benchmark '{name}': choose from {', '.join(PARTS)}")
     print(f"\n== {name} ==", flush=True)
-    subprocess.run([sys.executable, "-m", f"tests.bench.{name}"], check=True)
+    if subprocess.run([sys.executable, "-m", f"tests.bench.{name}", *arguments]).returncode:
+        failed.append(name)
+if failed:
+    raise SystemExit(f"failed: {', '.join(failed)}")

@@ -1,18 +1,16 @@
-"""Counts beside the last release, on one core: python -m tests.bench.count."""
+"""Times counts on one core: python -m tests.bench.count."""
 
 import tempfile
 from functools import partial
 from itertools import product
 from pathlib import Path
 
-from tests.bench.release import release
 from tests.bench.timing import fastest, measure
 from tests.counting.cases import disguised
-from tests.support.running import ROOT
 
 
-def _job(words, code=ROOT):
-    return partial(measure, ["count", *words], ranks=None, code=code)
+def _job(words):
+    return partial(measure, ["count", *words], ranks=None)
 
 
 def _text(cost):
@@ -20,15 +18,9 @@ def _text(cost):
     return f"{cost.wall:.2f} s, {megabytes:.0f} MB"
 
 
-def _beside_the_release(label, words, repeats):
-    old, new = fastest(repeats, _job(words, release()), _job(words))
-    if any(old.summary[key] != new.summary[key] for key in ("betti", "edges")):
-        raise SystemExit(f"the release has other numbers for {label}")
-    print(
-        f"{label}: {new.summary['vertices']:,} vertices; release {_text(old)}; now {_text(new)}; "
-        f"{old.wall / new.wall:.2f} times as fast",
-        flush=True,
-    )
+def _alone(label, words, repeats):
+    (cost,) = fastest(repeats, _job(words))
+    print(f"{label}: {cost.summary['vertices']:,} vertices; {_text(cost)}", flush=True)
 
 
 def _beside_a_plain_count(words, repeats):
@@ -48,8 +40,8 @@ def main():
         path = Path(folder, "matrix.txt")
         for label, rows in matrices.items():
             path.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
-            _beside_the_release(label, ["--generators", path], 2)
-    _beside_the_release("d = 9", ["-d", 9], 7)
+            _alone(label, ["--generators", path], 2)
+    _alone("d = 9", ["-d", 9], 7)
     _beside_a_plain_count(["-d", "9"], 2)
 
 

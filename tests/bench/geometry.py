@@ -1,4 +1,4 @@
-"""vertices, facets, volume and contains, beside NumPy, zonoopt, HiGHS and the last release.
+"""vertices, facets, volume and contains, beside NumPy, zonoopt and HiGHS.
 
 Times are CPU seconds on one core, the best of a few runs. zonoopt joins in if it is installed.
 """
@@ -8,8 +8,6 @@ import os
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")  # before NumPy is loaded
 
 import logging  # noqa: E402
-import pickle  # noqa: E402
-import subprocess  # noqa: E402
 import sys  # noqa: E402
 import time  # noqa: E402
 import timeit  # noqa: E402
@@ -22,30 +20,12 @@ import numpy as np  # noqa: E402
 
 import mpiwhale  # noqa: E402
 from tests.bench import geometry_peers as peers  # noqa: E402
-from tests.bench.release import release  # noqa: E402
+from tests.bench.release_jobs import integers, normal  # noqa: E402
 
 SIZES = ((470, 3), (90, 4), (28, 6))
 LP_SAMPLE = 2000
 vertices = partial(mpiwhale.vertices, dtype=float)
 missed = []
-
-TIME_VERTICES = """
-import pickle, sys, time, timeit, mpiwhale
-def seconds(rows):
-    run = lambda: timeit.timeit(lambda: mpiwhale.vertices(rows), timer=time.process_time, number=1)
-    first = run()
-    return first if first > 0.3 else min(run() for _ in range(3))
-mpiwhale.vertices([[1, 0], [1, 1]])
-print(*map(seconds, pickle.load(sys.stdin.buffer)))
-"""
-
-
-def normal(*shape):
-    return np.random.default_rng(0).normal(size=shape)
-
-
-def integers(*shape, largest=50):
-    return np.random.default_rng(0).integers(-largest, largest + 1, shape)
 
 
 def family(name):
@@ -72,11 +52,13 @@ def report(work, ours, peer, theirs, least):
     """`least` is how many times as fast as the peer we must be."""
     goal = f"at most {1 / least:.0f} slower" if 0 < least < 1 else f"at least {least}"
     ratio = f"{theirs / ours:.1f}" if theirs >= ours else f"{ours / theirs:.1f} slower"
+    verdict = f"({goal if least else 'no target'})"
     if theirs < least * ours:
         missed.append(work)
+        verdict += " MISSED"
     print(
         f"{work:<40}{1e3 * ours:>10.3f} ms  {peer:<14}{1e3 * theirs:>10.3f} ms{ratio:>12}  "
-        f"({goal if least else 'no target'}){' MISSED' * (theirs < least * ours)}",
+        f"{verdict}",
         flush=True,
     )
 
@@ -150,31 +132,6 @@ def bench_contains():
     expected, theirs = best(peers.highs_contains, rows, points[:LP_SAMPLE])
     assert (found[:LP_SAMPLE] == expected).all()
     report("100,000 points in 100 x 3", ours, "HiGHS", theirs * len(points) / LP_SAMPLE, 100)
-
-
-def bench_release():
-    """Exact vertices, on the shapes that suit the layered search best."""
-    circle = [(k, 999 - abs(k) ** 2 % 997, 0) for k in range(-300, 300)]
-    cases = {
-        "10 x 3 doubles": normal(10, 3),
-        "100 x 3 doubles": normal(100, 3),
-        "30 x 5 integers": integers(30, 5),
-        "17 x 14 integers": integers(17, 14),
-        "14 x 12 doubles": normal(14, 12),
-        "the cube of dimension 17": np.eye(17, dtype=int),
-        "a prism on 600 rows": np.array([*circle, (0, 0, 1)]),
-        "12 x 4 of 600 digits": integers(12, 4).astype(object) ** 351 + 1,
-        **{name: name for name in ("whale:5", "roots:A8", "roots:E6")},
-    }
-    ours, theirs = (
-        subprocess.run(
-            [sys.executable, "-c", TIME_VERTICES], input=pickle.dumps(list(cases.values())),
-            cwd=folder, stdout=subprocess.PIPE, check=True,
-        ).stdout.split()
-        for folder in (os.path.dirname(mpiwhale.__path__[0]), release())
-    )  # fmt: skip
-    for name, now, then in zip(cases, ours, theirs, strict=True):
-        report(f"exact vertices, {name}", float(now), "the release", float(then), 1)
 
 
 def bench_memory():

@@ -1,54 +1,34 @@
-"""All of d = 9 beside the last release: python -m tests.bench.nine. It needs 15 GB of disk."""
+"""Lists and reads all of d = 9: python -m tests.bench.nine. It needs 15 GB of disk."""
 
 import argparse
 import subprocess
-import sys
 import tempfile
 import threading
+import time
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from tests.bench.release import release
-from tests.bench.timing import as_installed, fastest, measure
+import mpiwhale
+from tests.bench.timing import fastest, measure
 from tests.bench.whale import baseline_seconds, listing, report
-from tests.support.running import ROOT
 
 LAYER = 160
-READ = f"""
-import sys, time, zlib, mpiwhale
-started = time.perf_counter()
-layer = mpiwhale.open(sys.argv[1]).layer({LAYER})
-seconds = time.perf_counter() - started
-fields = [value for value in vars(layer).values() if hasattr(value, "shape")]
-print(seconds, len(layer), *(zlib.crc32(field.ravel()) for field in fields))
-"""
 
 
 def whole(output, repeats):
     baseline = baseline_seconds()
-    job = partial(measure, listing(output, 9, "full"), ranks=2)
-    before, now = fastest(repeats, partial(job, code=release()), job)
-    report("d = 9, full group, on 2 ranks, release", before, baseline)
-    report("the same now", now, baseline)
-    print(f"{before.wall / now.wall:.2f} times as fast", flush=True)
+    (cost,) = fastest(repeats, partial(measure, listing(output, 9, "full"), ranks=2))
+    report("d = 9, full group, on 2 ranks", cost, baseline)
 
 
 def reading(output):
-    def read(code):
-        subprocess.run(["cat", output], stdout=subprocess.DEVNULL)  # both meet it in the cache
-        words = [sys.executable, "-c", READ, output]
-        printed = subprocess.check_output(words, cwd=code, env=as_installed(code)).split()
-        return float(printed[0]), printed[1:]
-
-    (before, expected), (now, found) = read(release()), read(ROOT)
-    if found != expected:
-        raise SystemExit("the layer differs from the release's")
-    print(
-        f"layer {LAYER} of the paper, {int(found[0]):,} rows: {now:.1f} s against the release's "
-        f"{before:.1f} s, {before / now:.1f} times as fast",
-        flush=True,
-    )
+    subprocess.run(["cat", output], stdout=subprocess.DEVNULL)  # into the page cache
+    started = time.perf_counter()
+    with mpiwhale.open(output) as result:
+        rows = len(result.layer(LAYER))
+    seconds = time.perf_counter() - started
+    print(f"layer {LAYER} of the paper, {rows:,} rows: {seconds:.1f} s", flush=True)
 
 
 def totals(folder):

@@ -19,8 +19,6 @@ from pathlib import Path
 import numpy as np
 
 import mpiwhale
-from mpiwhale.engine.memory import peak_bytes
-from mpiwhale.inputs.files import as_zonotope
 
 TARGET = 50
 CAP_FACTOR, LEAST_CAP = 100, 3.0  # a peer stops at this many times our time, or these seconds
@@ -45,7 +43,9 @@ TENFOLD = ("roots:A8", "roots:A9", "moment:3,150", "moment:3,474")
 
 
 def _integer_rows(name):
-    return [[int(entry) for entry in row] for row in as_zonotope(WORKLOADS[name]).generators]
+    source = WORKLOADS[name]
+    rows = mpiwhale.family(source).generators if isinstance(source, str) else source
+    return [[int(entry) for entry in row] for row in rows]
 
 
 def _best_of(job):
@@ -109,11 +109,15 @@ def _compare(name, rows, peers, cap):
     return (count is not None and fastest <= 1) or fastest >= TARGET * ours
 
 
+def _peak_bytes(summary):
+    return summary.as_dict()["runs"][-1]["peak_rank_bytes"]
+
+
 def _cost_in_this_process(family):
-    _to_file("whale:3")
-    held, started = peak_bytes(), time.process_time()
+    held = _peak_bytes(_to_file("roots:A3"))
+    started = time.process_time()
     summary = _to_file(family)
-    seconds, grown = time.process_time() - started, peak_bytes() - held
+    seconds, grown = time.process_time() - started, _peak_bytes(summary) - held
     widest = max(layer.orbits for layer in summary.layers)
     return summary.vertices, widest, seconds, grown
 
@@ -141,7 +145,7 @@ def main(arguments=()):
     if unknown := set(chosen) - {*WORKLOADS, "hard", "tenfold"}:
         parser.error(f"unknown workloads: {', '.join(sorted(unknown))}")
     mpiwhale.vertices([[1, 0], [0, 1], [1, 1]])
-    _to_file("whale:3")
+    _to_file("roots:A3")
     met = []
     if names := [name for name in chosen if name in WORKLOADS]:
         _print_row("workload", "vertices", "in memory", "with a file", *peers, "ratio")

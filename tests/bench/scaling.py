@@ -1,4 +1,4 @@
-"""Speed and scaling, beside the last release: python -m tests.bench.scaling [PART ...]."""
+"""Measures speed and scaling: python -m tests.bench.scaling [PART ...]."""
 
 import argparse
 import json
@@ -9,28 +9,15 @@ from pathlib import Path
 
 import h5py
 
-from tests.bench.release import release
 from tests.bench.timing import fastest, measure
 from tests.bench.whale import listing
 from tests.hosts.network import Unavailable, hosts
-from tests.support.running import ROOT
-
-
-def _both(repeats, *jobs):
-    """The jobs' costs in the release, and in the code in hand."""
-    costs = fastest(
-        repeats, *(partial(job, code=code) for code in (release(), ROOT) for job in jobs)
-    )
-    return {"release": costs[: len(jobs)], "now": costs[len(jobs) :]}
 
 
 def ten(output, repeats):
     job = partial(measure, listing(output, 10, "full", "--last-layer", 80), ranks=2)
-    (before,), (now,) = _both(repeats, job).values()
-    print(
-        f"d = 10 to layer 80, {now.summary['stored']:,} rows: {now.wall:.1f} s against the "
-        f"release's {before.wall:.1f} s, {before.wall / now.wall:.2f} times as fast"
-    )
+    (cost,) = fastest(repeats, job)
+    print(f"d = 10 to layer 80, {cost.summary['stored']:,} rows: {cost.wall:.1f} s")
 
 
 def _bytes_a_row(path):
@@ -42,21 +29,16 @@ def _bytes_a_row(path):
 
 
 def _two_ranks(output, repeats, label, *job):
-    traffic = {}
-
-    def together(code):
-        cost = measure(listing(output, *job), ranks=2, code=code)
-        traffic[code == ROOT] = _bytes_a_row(output)
-        return cost
-
-    pair = listing(output, *job), listing(output.with_name("second.h5"), *job)
-    for name, (one, two) in _both(repeats, together, partial(measure, *pair, ranks=1)).items():
-        exchanged, broadcast = traffic[name == "now"]
-        print(
-            f"{label}, {name}: 2 ranks {one.wall:.2f} s, two one-rank jobs {two.wall:.2f} s: "
-            f"{two.wall / 2 / one.wall:.1%}; for each row {exchanged:.1f} bytes are exchanged, "
-            f"and {broadcast:.1f} broadcast"
-        )
+    pair = [listing(output.with_name(name), *job) for name in ("first.h5", "second.h5")]
+    together, apart = fastest(
+        repeats, partial(measure, listing(output, *job), ranks=2), partial(measure, *pair, ranks=1)
+    )
+    exchanged, broadcast = _bytes_a_row(output)
+    print(
+        f"{label}: 2 ranks {together.wall:.2f} s, two one-rank jobs {apart.wall:.2f} s: "
+        f"{apart.wall / 2 / together.wall:.1%}; for each row {exchanged:.1f} bytes are exchanged, "
+        f"and {broadcast:.1f} broadcast"
+    )
 
 
 def two_ranks_nine(output, repeats):
@@ -75,23 +57,23 @@ def slow_link(output, repeats):
             print(f"two hosts: skipped, as {reason}")
             return
         jobs = (partial(measure, listing(output, 8), ranks=None, launch=n.mpirun) for n in networks)
-        for name, (fast, slow) in _both(repeats, *jobs).items():
-            print(
-                f"d = 8 on two hosts, {name}: open link {fast.wall:.2f} s, 1 Gbit/s "
-                f"{slow.wall:.2f} s: {fast.wall / slow.wall:.0%}"
-            )
+        fast, slow = fastest(repeats, *jobs)
+    print(
+        f"d = 8 on two hosts: open link {fast.wall:.2f} s, 1 Gbit/s {slow.wall:.2f} s: "
+        f"{fast.wall / slow.wall:.0%}"
+    )
 
 
 def many_ranks(output, repeats):
-    def own_time(ranks, code):
-        cost = measure(listing(output, 8), ranks=ranks, code=code)
+    def own_time(ranks):
+        cost = measure(listing(output, 8), ranks=ranks)
         return cost._replace(wall=cost.summary["runs"][-1]["wall_seconds"])
 
-    for name, (few, many) in _both(repeats, partial(own_time, 2), partial(own_time, 32)).items():
-        print(
-            f"d = 8 by the run's own clock, {name}: 2 ranks {few.wall:.2f} s, 32 ranks "
-            f"{many.wall:.2f} s: {many.wall / few.wall:.2f} times as long"
-        )
+    few, many = fastest(repeats, partial(own_time, 2), partial(own_time, 32))
+    print(
+        f"d = 8 by the run's own clock: 2 ranks {few.wall:.2f} s, 32 ranks {many.wall:.2f} s: "
+        f"{many.wall / few.wall:.2f} times as long"
+    )
 
 
 PARTS = {

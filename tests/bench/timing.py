@@ -30,17 +30,17 @@ def as_installed(code):
     return environment(PYTHONPATH=str(code))
 
 
-def measure(*argument_lists, ranks, code=ROOT, launch=list):
+def measure(*argument_lists, ranks, launch=list):
     """Run mpiwhale commands side by side. The summary is the first one's."""
     for arguments in argument_lists:  # deleting an earlier result is no part of the job
         if "-o" in arguments:
             Path(arguments[arguments.index("-o") + 1]).unlink(missing_ok=True)
-    settings = as_installed(code)
+    settings = as_installed(ROOT)
     wall, cpu = time.perf_counter(), _children_cpu()
     jobs = [
         subprocess.Popen(
             launch(command(*arguments, "--json", "--quiet", ranks=ranks)),
-            cwd=code,
+            cwd=ROOT,
             env=settings,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
