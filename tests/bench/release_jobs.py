@@ -1,6 +1,6 @@
 """The jobs that must be no slower than in the release. They use only the public surface.
 
-Each takes about a second, so that all of them can be repeated.
+They are small, so that all of them can be repeated.
 """
 
 from itertools import combinations
@@ -12,28 +12,31 @@ COMMANDS = {
     "start-up, --version": "--version",
     "start-up, generate": "generate -d 4 -o out.h5",
     "start-up, count": "count -d 5",
-    "generate whale": "generate -d 8 --last-layer 52 -o out.h5",
+    "generate whale": "generate -d 8 --last-layer 72 -o out.h5",
     "generate whale, full": "generate -d 8 --symmetry full -o out.h5",
-    "generate whale, totals": "generate -d 10 --symmetry full --last-layer 38 --keep totals"
+    "generate whale, totals": "generate -d 10 --symmetry full --last-layer 50 --keep totals"
     " -o out.h5",
     "generate integers": "generate --generators integers-40x5.npy -o out.h5",
     "generate floats": "generate --generators floats-40x4.npy -o out.h5",
     "generate long integers": "generate --generators long-20x4.txt -o out.h5",
-    "generate with symmetry": "generate --family threshold:6 --symmetry full -o out.h5",
+    "generate with symmetry": "generate --family threshold:7 --symmetry full --last-layer 44"
+    " -o out.h5",
     "count whale": "count -d 9",
     "count integers": "count --generators integers-45x7.npy",
     "count with symmetry": "count --family threshold:8",
-    "count square roots": "count --family roots:H4",
-    "count faces": "count -d 8 --faces",
+    "count square roots": "count --generators roots-30x5.txt",
+    "count faces": "count --family threshold:8 --faces",
     "count orbits": "count -d 8 --orbits",
     "verify whale": "verify full8.h5",
     "verify general": "verify general.h5",
-    "unfold": "unfold full8.h5 --layers 0-50 -o out.h5",
+    "unfold": "unfold full8.h5 --layers 0-62 -o out.h5",
     "table": "table whale7.h5",
     "export whale": "export whale6.h5 --all -o out.csv",
     "export edges": "export general.h5 --all -o out.edges",
     "export mesh": "export solid.h5 -o out.off",
-    "query whale": "query -d 16 --vertex U:8 --json",
+    "query whale, U:8": "query -d 16 --vertex U:8 --json",
+    "query whale, any vertex": "query -d 16 --point "
+    "4568,4074,5586,4525,3261,5022,6924,6224,2933,1813,3095,4408,263,3897,1849,2889",
     "query inside whale": "query -d 10 --point 200,210,220,230,240,250,260,270,280,290",
     "query inside general": "query --generators integers-45x7.npy --centre 0 --point 1,2,3,4,5,6,7",
     "dry-run generate whale": "generate -d 9 --symmetry full --dry-run",
@@ -121,5 +124,6 @@ def write_inputs(folder):
     np.save(folder / "integers-45x7.npy", integers(45, 7))
     np.save(folder / "floats-40x4.npy", normal(40, 4))
     np.savetxt(folder / "long-20x4.txt", long_integers(20, 4), "%s")
+    np.savetxt(folder / "roots-30x5.txt", square_roots(30, 5), "%s")
     np.savetxt(folder / "table.csv", normal(20000, 3), "%.6f", ",", header="x,y,z", comments="")
     np.savetxt(folder / "edges.txt", list(combinations(range(80), 2)), "%d")

@@ -66,6 +66,7 @@ def test_symmetry_changes_no_number():
         assert others == [first] == [mpiwhale.count(rows, faces=True)]
 
 
+@pytest.mark.slow
 def test_hyperplanes_spanned_by_the_cube():
     published = [2, 6, 20, 140, 3254, 252434, 71343208, 86246755608, 448691419804586]  # A007847
     counts = (mpiwhale.count(f"threshold:{n}", faces=True) for n in range(1, 10))

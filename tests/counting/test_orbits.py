@@ -33,6 +33,7 @@ def test_the_orbits_of_the_paper():
     assert [mpiwhale.count(d, orbits=True).orbits for d in (7, 8)] == [TOTALS[7][2], TOTALS[8][2]]
 
 
+@pytest.mark.slow
 def test_self_dual_threshold_classes():
     published = [1, 2, 3, 7, 21, 135, 2470, 175428, 52980624]  # OEIS A001532
     counts = [mpiwhale.count(f"threshold:{n}", orbits=True) for n in range(1, 10)]
@@ -99,6 +100,7 @@ def test_the_formulas_for_classes_match_a_list_of_the_elements(name, symmetry, m
     assert mpiwhale.count(name, orbits=True, symmetry=symmetry) == expected
 
 
+@pytest.mark.slow
 def test_a_group_of_over_half_a_million_elements():
     count = mpiwhale.count(cases.disguised(list(product((0, 1), repeat=8))), orbits=True)
     assert (count.group_order, count.orbits) == (725_760, mpiwhale.count(8, orbits=True).stored)

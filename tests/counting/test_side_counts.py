@@ -45,6 +45,7 @@ def test_without_them_a_count_has_the_keys_and_the_work_that_it_had():
 
 
 @pytest.mark.parametrize("brief_seconds", [0, 2])
+@pytest.mark.slow
 def test_a_crash_anywhere_repeats_no_finished_part(brief_seconds, tmp_path, monkeypatch):
     monkeypatch.setattr(side_counts, "BRIEF_SECONDS", brief_seconds)
     tally, steps, fatal = Flats.tally, [], []

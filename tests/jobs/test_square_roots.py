@@ -45,6 +45,7 @@ def test_h3_as_the_axes_of_the_icosahedron():
     assert mpiwhale.vertices(rows, centre=0, dtype=float).tolist() == points.astype(float).tolist()
 
 
+@pytest.mark.slow
 def test_h4():
     count = mpiwhale.count("roots:H4")
     assert (count.vertices, count.edges) == (14400, 28800)

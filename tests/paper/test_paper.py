@@ -3,11 +3,14 @@
 from dataclasses import replace
 from types import SimpleNamespace
 
+import pytest
+
 import mpiwhale
 from tests.paper import __main__ as paper
 from tests.paper import published, structure
 
 
+@pytest.mark.slow
 def test_only_the_known_differences_appear(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(paper, "LAST_FAMILY_DIMENSION", 9)
     assert paper.main([str(tmp_path), "--last-dimension", "5"]) == 0

@@ -16,7 +16,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: takes over a second, so --quick leaves it out")
+    config.addinivalue_line("markers", "slow: takes several seconds, so --quick leaves it out")
     if config.getoption("quick"):
         sys.addaudithook(_skip_a_test_that_starts_a_process)
 
