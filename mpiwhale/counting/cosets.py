@@ -20,7 +20,7 @@ _SPARE_ELEMENTS = 10
 class Cosets(NamedTuple):
     """One step down a chain, as `Level` in c/kernel.h."""
 
-    count: int  # type: ignore[assignment]
+    cosets: int
     images: NDArray[np.uint16]
     labels: NDArray[np.uint16]
     coset_of: NDArray[np.int32]

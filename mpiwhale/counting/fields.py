@@ -20,7 +20,7 @@ class Fields(NamedTuple):
     primes: Sequence[int]
 
     def lane_bits(self, kernel: str) -> int:
-        """A sum of as many residues as the rank must fit. Only AVX2 has lanes of 32 bits."""
+        """Return the width of lanes that hold a sum of `rank` residues. 32 bits need AVX2."""
         reach = prod(self.primes) * (len(self.normals[0]) if self.normals else 1)
         if len(self.primes) > 1 or reach >= (2**15 if kernel == "portable" else _LANE_LIMIT):
             return 64
@@ -28,9 +28,9 @@ class Fields(NamedTuple):
 
 
 def in_own_lattice(rows: Normals, limit: int | None = None) -> list[list[int]] | None:
-    """Rows of full rank, in a basis of the lattice that they generate. There minors are least.
+    """Return rows of full rank in a basis of their own lattice, where their minors are least.
 
-    None if one of those minors turns out to exceed the limit.
+    Return None if one of those minors turns out to exceed the limit.
     """
     from flint import fmpz_mat
 
@@ -53,8 +53,9 @@ def in_own_lattice(rows: Normals, limit: int | None = None) -> list[list[int]] |
 
 
 def minor_bound(rows: Normals) -> int:
-    """A minor's square is det(AᵀA) times a principal minor of the projection A (AᵀA)⁻¹ Aᵀ.
+    """Return a bound on the maximal minors of rows of full rank.
 
+    A minor's square is det(AᵀA) times a principal minor of the projection A (AᵀA)⁻¹ Aᵀ.
     By Hadamard's inequality, that is at most the product of its diagonal.
     """
     from flint import fmpz_mat
@@ -70,12 +71,12 @@ def minor_bound(rows: Normals) -> int:
 
 
 def prime_above(bound: int, variant: int) -> int:
-    """The first odd one, or for an odd variant the second."""
+    """Return the first odd prime above the bound, or for an odd variant the second."""
     return next(islice(filter(is_prime, naturals(max(bound, 2) + 1)), variant % 2, None))
 
 
 def primes_beyond(bound: int, seed: str, suits: Callable[[int], bool] = bool) -> list[int]:
-    """Primes near 2^57 whose product exceeds the bound.
+    """Return primes near 2^57 whose product exceeds the bound.
 
     They start at a place that depends on the input, so no natural input is unlucky for them.
     """
@@ -90,14 +91,14 @@ def primes_beyond(bound: int, seed: str, suits: Callable[[int], bool] = bool) ->
 
 
 def wide_fields(normals: Normals, seed: str) -> Fields:
-    """By Hadamard's bound, for the rows as they are."""
+    """Return fields for the rows as they are, by Hadamard's bound."""
     squares = sorted(sum(entry * entry for entry in row) for row in normals)
     bound = isqrt(prod(squares[-len(normals[0]) :])) if normals else 0
     return Fields(normals, primes_beyond(bound, seed))
 
 
 def fields_for(normals: Normals, edges: Normals, seed: str, variant: int) -> Fields:
-    """`edges` are multiples of the normals. Either may have the smaller minors."""
+    """Return the narrowest fields for the normals, or for their multiples `edges`."""
     choices = [normals] if normals == edges else [normals, edges]
     reduced = [in_own_lattice(rows, _LANE_LIMIT) for rows in choices if rows]
     bounds = [(minor_bound(rows), rows) for rows in reduced if rows]

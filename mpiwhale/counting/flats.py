@@ -1,7 +1,8 @@
-"""What all kernels for flats share: the residues of weights, and the records."""
+"""Holds what all kernels for flats share: the residues of weights, and the records."""
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from math import prod
 from typing import Any, Protocol
 
@@ -9,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import Error
-from mpiwhale.native.loader import as_struct
+from mpiwhale.native.loader import Library
+
+_C = Library("counting")
 
 #: The weights of a flat, as in c/weights.h.
 MOBIUS, EDGES_FIRST, EDGES_OTHER = range(3)
@@ -33,18 +36,23 @@ class FlatKernel(Protocol):
     kernel: str
 
     def covers(self, rank: int, rows: Records) -> Records:
-        """Candidates for the covers that get a share of the flats' weights."""
+        """Return candidates for the covers that get a share of the flats' weights."""
 
     def close(self, rank: int, rows: Records) -> Residues:
-        """What the flats give to the totals of the next two ranks: [kind, weight, prime]."""
+        """Return what the flats give to the totals of the next two ranks: [kind, weight, prime]."""
 
 
 def failure(reason: str) -> Error:
+    """Return the error for a count that fails its own check."""
     return Error(f"the count failed its own check, so it gives no number: {reason}")
 
 
 def is_prime(n: int) -> bool:
-    """Miller and Rabin's test, with bases that make it a proof below 2^64."""
+    """Decide whether n < 2^64 is prime, by Miller and Rabin's test with bases that prove it.
+
+    python-flint's test is its twin. This is measurably faster: a count of the whale needs nothing
+    else of flint, whose import would add a sixth to its start-up in every process.
+    """
     bases = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
     if n < 2 or any(n % base == 0 for base in bases):
         return n in bases
@@ -57,11 +65,12 @@ def is_prime(n: int) -> bool:
 
 
 def primes_below(start: int) -> Iterator[int]:
+    """Yield the primes below `start`, from the largest down."""
     return filter(is_prime, range(start - 1, 1, -1))
 
 
 def random_words(label: str, count: int, dtype: str) -> NDArray[Any]:
-    """Random numbers that are the same on every rank, machine and version of NumPy."""
+    """Return random numbers that are the same on every rank, machine and version of NumPy."""
     stream = hashlib.shake_128(label.encode()).digest(count * np.dtype(dtype).itemsize)
     return np.frombuffer(stream, "<" + dtype).astype(dtype)
 
@@ -75,37 +84,56 @@ class Moduli:
     def __init__(self, primes: Sequence[int], hyperplanes: int, origins: Origins = ()) -> None:
         self.primes, self.origins = tuple(primes), origins
         self.weights = len(origins) + 1 if origins else WEIGHTS
-        inverses = [[n and pow(n, -1, p) for p in primes] for n in range(hyperplanes + 2)]
-        tables = np.array(primes, np.uint32), np.array(inverses, np.uint32)
-        self.members = (len(primes), self.weights, *tables)
-        self.struct = as_struct(*self.members)
+        self._hyperplanes = hyperplanes
+
+    @cached_property
+    def struct(self) -> Any:
+        """Return the moduli as the kernel's struct."""
+        inverses = [
+            [n and pow(n, -1, p) for p in self.primes] for n in range(self._hyperplanes + 2)
+        ]
+        return _C.Moduli(
+            count=len(self),
+            weights=self.weights,
+            primes=np.array(self.primes, np.uint32),
+            inverses=np.array(inverses, np.uint32),
+        )
 
     def __len__(self) -> int:
         return len(self.primes)
 
     def combine(self, residues: Sequence[int]) -> int:
-        """The least natural number with these residues."""
+        """Return the least natural number with these residues."""
         product = prod(self.primes)
         pairs = zip(residues, self.primes, strict=True)
         return sum(r * (product // p) * pow(product // p, -1, p) for r, p in pairs) % product
 
 
 def basis_words(moduli: Moduli, rank: int) -> int:
-    """Words for a basis and a size of 16 bits each, padded so that candidates stay aligned."""
+    """Return the words for a basis and a size of 16 bits each, padded to align the candidates."""
     words = rank // 2 + 1
     return words + (words + moduli.weights * len(moduli)) % 2
 
 
 def flat_sizes(rows: Records) -> NDArray[np.uint32]:
-    """How many hyperplanes each flat has."""
+    """Return how many hyperplanes each flat has."""
     sizes: NDArray[np.uint32] = rows["basis"][:, -1] >> 16
     return sizes
 
 
 def flat_dtype(kernel: FlatKernel) -> np.dtype[Any]:
+    """Return the dtype of a stored flat."""
     weights = ("weights", np.uint32, (kernel.moduli.weights, len(kernel.moduli)))
     return np.dtype([weights, ("basis", np.uint32, (kernel.basis_words,))])
 
 
 def candidate_dtype(kernel: FlatKernel) -> np.dtype[Any]:
+    """Return the dtype of a flat on the way to its owner."""
     return np.dtype([("hash", np.uint64), ("key", np.uint64), ("flat", flat_dtype(kernel))])
+
+
+def as_words(records: Records, dtype: np.dtype[Any]) -> NDArray[np.uint32]:
+    """Return records as the words that the kernel reads, if they have that dtype."""
+    if records.dtype != dtype:
+        raise TypeError(f"the kernel needs records of {dtype}, and got {records.dtype}")
+    return np.ascontiguousarray(records).view(np.uint32)

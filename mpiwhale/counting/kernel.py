@@ -1,4 +1,4 @@
-"""The compiled kernel for flats. c/kernel.h describes its tables."""
+"""Calls the compiled kernel for flats. c/kernel.h describes its tables."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -11,8 +11,10 @@ from mpiwhale.counting.cosets import Chain
 from mpiwhale.counting.fields import Fields
 from mpiwhale.counting.flats import Moduli, Records, Residues
 from mpiwhale.errors import Error
-from mpiwhale.native.loader import as_struct, call
+from mpiwhale.native.loader import Library
 from mpiwhale.parallel.pace import Pace
+
+_C = Library("counting")
 
 MAX_RANK = 63
 MAX_HYPERPLANES = 2**15 - 1
@@ -38,7 +40,7 @@ def _inverses(prime: int) -> NDArray[np.int16]:
 
 
 class CompiledFlats:
-    """The normals have full rank and are in order of `tiers`, which the group must keep."""
+    """The steps of a count. The normals have full rank, in order of tiers that the group keeps."""
 
     def __init__(
         self,
@@ -69,23 +71,28 @@ class CompiledFlats:
             is_small = int(abs(residues).sum(axis=1).max()) * primes[0] < 2**15
         named = np.full(2**name_bits, size, np.uint16)  # a damaged name gets a zero normal
         named[form.names] = np.arange(size)
-        levels = [as_struct(*level) for level in form.chain.levels]
-        self._members: tuple[Any, ...] = (
-            *moduli.members, np.array(moduli.origins, np.int32) if moduli.origins else 0,
-            size, stride, rank, len(primes), is_small,
-            np.array([(p, pow(p, -1, 2**bits), 2**bits % p) for p in primes], np.uint64),
-            residues, _inverses(primes[0]) if bits == 16 else 0,
-            np.array(tiers, np.int32), np.searchsorted(tiers, tiers, "right").astype(np.int32),
-            self.basis_words, name_bits, form.names.astype(np.uint16), named,
-            flats.random_words(f"keys {variant}", 2 * len(form.colours), "u8"), form.colours,
-            form.points, len(levels), np.array(levels, np.uint64), *form.chain[1:], form,
+        montgomery = [(p, pow(p, -1, 2**bits), 2**bits % p) for p in primes]
+        levels = [_C.Level(**level._asdict()) for level in form.chain.levels]
+        self._struct = _C.Kernel(
+            moduli=moduli.struct,
+            origins=np.array([*moduli.origins], _C.Origin.as_dtype()) if moduli.origins else None,
+            size=size, stride=stride, rank=rank, is_small=is_small,
+            fields=np.array(montgomery, _C.Field.as_dtype()), field_count=len(primes),
+            normals=residues.view(np.uint8), inverses=_inverses(primes[0]) if bits == 16 else None,
+            tiers=np.array(tiers, np.int32),
+            tier_ends=np.searchsorted(tiers, tiers, "right").astype(np.int32),
+            basis_words=self.basis_words, name_bits=name_bits,
+            names=form.names.astype(np.uint16), named=named, colours=form.colours,
+            keys=flats.random_words(f"keys {variant}", 2 * len(form.colours), "u8"),
+            whale_points=form.points, levels=_C.Level.array(levels), level_count=len(levels),
+            edges=form.chain.edges, duals=form.chain.duals,
         )  # fmt: skip
-        self._struct = as_struct(*self._members[:-1])
+        self._flat, self._candidate = flats.flat_dtype(self), flats.candidate_dtype(self)
         self._covers_pace, self._close_pace = Pace(), Pace()
 
     def _run(self, step: str, rank: int, rows: Records, out: NDArray[Any]) -> int:
-        rows, function = np.ascontiguousarray(rows), f"{step}_{self.bits}_{self.kernel}"
-        result: int = call("counting", function, self._struct, rows, len(rows), rank, out)
+        function = getattr(_C, f"{step}_{self.bits}_{self.kernel}")
+        result: int = function(self._struct, flats.as_words(rows, self._flat), len(rows), rank, out)
         if result == _UNLUCKY and self._is_proved:
             raise flats.failure(f"a flat of rank {rank} is damaged")
         if result == _UNLUCKY:
@@ -95,15 +102,17 @@ class CompiledFlats:
         return result
 
     def covers(self, rank: int, rows: Records) -> Records:
+        """Return candidates for the covers that get a share of the flats' weights."""
         if not 0 <= rank < min(self.rank, max(self.rank - 3, 1)):
             raise ValueError(f"no covers are made at rank {rank}")
-        out = np.empty(len(rows) * self.size, flats.candidate_dtype(self))
+        out = np.empty(len(rows) * self.size, self._candidate)
         made = 0
         for span in self._covers_pace.spans(len(rows)):
-            made += self._run("covers", rank, rows[span], out[made:])
+            made += self._run("covers", rank, rows[span], out[made:].view(np.uint32))
         return out[:made]
 
     def close(self, rank: int, rows: Records) -> Residues:
+        """Return what the flats give to the totals of the next two ranks."""
         if rank != max(self.rank - 3, 1) or self.rank < 3:
             raise ValueError(f"the count does not close from rank {rank}")
         totals = np.zeros((flats.KINDS, self.moduli.weights, len(self.moduli)), np.uint32)

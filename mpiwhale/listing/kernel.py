@@ -1,6 +1,5 @@
-"""The walls and certificates of vertices, by the exact simplex method of `c/`."""
+"""Finds the walls and certificates of vertices, by the exact simplex method of `c/`."""
 
-import ctypes
 from functools import partial
 
 import numpy as np
@@ -10,8 +9,10 @@ from mpiwhale.errors import Error
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
 from mpiwhale.exact.sets import Sets, set_width
 from mpiwhale.listing.tableau import Start, Vectors
-from mpiwhale.native.loader import call
+from mpiwhale.native.loader import Library
 from mpiwhale.parallel.pace import Pace, attended
+
+_C = Library("listing")
 
 TIER_LIMITS = (2**49, 2**61)  # of the vector and the word arithmetic
 STEEP_PIVOTS_PER_ROW = 12
@@ -21,17 +22,8 @@ ROWS_PER_PIECE = 64
 SLOW_PIVOT = 2**16  # products of limbs. From here on, one vertex can take too long for a signal.
 
 
-class _Arrangement(ctypes.Structure):
-    _fields_ = [
-        *((name, ctypes.c_int64) for name in ("size", "rank", "width", "limbs", "first_tier")),
-        *((name, ctypes.c_int64) for name in ("patience", "triple_count")),
-        *((name, ctypes.c_void_p) for name in ("basis", "start", "scale", "triples")),
-        ("given_up", ctypes.c_int64),
-    ]
-
-
 def sum_triples(edges: Vectors) -> NDArray[np.int32]:
-    """Triples (i, j, k) of edges with i + j = k. They only save time, so some may be left out."""
+    """Return some or all triples (i, j, k) of edges with i + j = k. They only save time."""
     if len(edges) > MAX_ORACLE_EDGES or max(max(map(abs, edge)) for edge in edges) >= 2**62:
         return np.empty((0, 3), np.int32)
     vectors = np.array(edges, np.int64)
@@ -52,7 +44,7 @@ def sum_triples(edges: Vectors) -> NDArray[np.int32]:
 class VertexSolver:
     """Solves the vertices of one arrangement, of whose normals no two are parallel."""
 
-    def __init__(self, start: Start, triples: NDArray[np.int32], vectors: bool) -> None:
+    def __init__(self, start: Start, triples: NDArray[np.int32], kernel: str) -> None:
         self.rank = len(start.basis)
         size = len(start.columns) - self.rank
         self.width = set_width(size)
@@ -61,26 +53,21 @@ class VertexSolver:
         largest = (self.rank + 1) * np.abs(start.columns).max()
         #: How many vertices the vector, the word and the long arithmetic have finished.
         self.tiers = np.zeros(3, np.int64)
-        self._vectors, self._pace = vectors, Pace()
+        self._vectors, self._pace = kernel == "avx2", Pace()
         self._is_slow = size * self.rank * self.limbs**2 >= SLOW_PIVOT and self.limbs > 2
-        self._arrays = (
-            np.array(start.basis, np.int64),
-            to_limbs(start.columns, self.limbs),
-            to_limbs(start.scale, self.limbs),
-            np.ascontiguousarray(triples, np.int32),
-        )
-        self._arrangement = _Arrangement(
-            size, self.rank, self.width, self.limbs,
-            sum(largest >= limit for limit in TIER_LIMITS),
-            STEEP_PIVOTS_PER_ROW * self.rank, len(triples),
-            *(array.ctypes.data for array in self._arrays),
+        self._arrangement = _C.Arrangement(
+            size=size, rank=self.rank, width=self.width, limbs=self.limbs,
+            first_tier=sum(largest >= limit for limit in TIER_LIMITS),
+            patience=STEEP_PIVOTS_PER_ROW * self.rank, basis=np.array(start.basis, np.int64),
+            start=to_limbs(start.columns, self.limbs), scale=to_limbs(start.scale, self.limbs),
+            triples=np.ascontiguousarray(triples), triple_count=len(triples), given_up=0,
         )  # fmt: skip
 
     def _give_up(self) -> None:
         self._arrangement.given_up = 1
 
     def solve(self, members: Sets) -> tuple[Sets, Exact]:
-        """The walls and the primitive certificate of each set, which must be a vertex."""
+        """Return the walls and the primitive certificate of each set, which must be a vertex."""
         members = np.ascontiguousarray(members, np.uint8)
         if members.shape[1:] != (self.width,):
             raise ValueError(f"a set of these edges has {self.width} bytes")
@@ -88,7 +75,7 @@ class VertexSolver:
         limbs = np.empty((len(members), self.rank, self.limbs), np.uint64)
         for span in self._pace.spans(len(members)):
             work = partial(
-                call, "listing", "solve_vertices", ctypes.byref(self._arrangement), self._vectors,
+                _C.solve_vertices, self._arrangement, self._vectors,
                 members[span], span.stop - span.start, walls[span], limbs[span], self.tiers,
             )  # fmt: skip
             self._arrangement.given_up = 0

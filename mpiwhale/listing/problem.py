@@ -92,7 +92,7 @@ class GeneralProblem(Problem):
         arrangement = self.arrangement
         if self._plain:
             return PlainVertexSolver(arrangement.normals, self._start.certificate_bound)
-        return VertexSolver(self._start, sum_triples(arrangement.edges), self.kernel == "avx2")
+        return VertexSolver(self._start, sum_triples(arrangement.edges), self.kernel)
 
     def first_layer(self) -> Rows:
         return self._make_rows(self._candidates(np.zeros((1, self._width), np.uint8)))

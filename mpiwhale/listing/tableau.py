@@ -1,4 +1,4 @@
-"""The tableau from which every vertex's search starts, and proved bounds on its integers."""
+"""Makes the tableau from which every vertex's search starts. Only `c/search.c` pivots on it."""
 
 from collections.abc import Sequence
 from math import gcd, isqrt, prod
@@ -13,6 +13,8 @@ WORTHWHILE_INDEX = 2**8
 
 
 class Start(NamedTuple):
+    """The first tableau, with proved bounds on the integers of all later ones."""
+
     #: Normals that form a basis.
     basis: Sequence[int]
     #: The unit vectors and then the normals in that basis, one a row, times `scale`.
@@ -25,8 +27,11 @@ class Start(NamedTuple):
 
 
 def starting_tableau(normals: Vectors, basis: Sequence[int]) -> Start:
-    """All minors are multiples of the index of the normals' lattice, which is large for the
-    moment curve. It is divided out, after the unit vectors are stretched into the lattice."""
+    """Return the tableau of the normals in a basis of them.
+
+    All minors are multiples of the index of the normals' lattice, which is large for the moment
+    curve. It is divided out, after the unit vectors are stretched into the lattice.
+    """
     from flint import fmpz_mat
 
     rank = len(basis)

@@ -1,1 +1,1 @@
-"""Loads the compiled kernels, and picks the instruction set."""
+"""Loads the compiled kernels, checks every call of them, and picks the instruction set."""

@@ -1,15 +1,13 @@
-"""Finds the compiled kernels, and picks the instruction set."""
+"""Loads the compiled kernels, and picks the instruction set."""
 
 import ctypes
 import os
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from mpiwhale.errors import Error, InputError
+from mpiwhale.native.declarations import declare_function, declare_struct
 
 KERNELS = ("auto", "avx512", "avx2", "portable", "plain")
 PATHS = ("portable", "avx2", "avx512")
@@ -17,7 +15,7 @@ PATHS = ("portable", "avx2", "avx512")
 
 @cache
 def load(name: str) -> ctypes.CDLL:
-    """The library built from `<name>/c/`. The tests name a folder of sanitized builds."""
+    """Load the library built from `<name>/c/`. The tests name a folder of sanitized builds."""
     folder = os.environ.get("MPIWHALE_KERNEL_FOLDER") or Path(__file__).parents[1] / name
     path = Path(folder, f"lib{name}.so")
     if not path.exists():
@@ -27,26 +25,32 @@ def load(name: str) -> ctypes.CDLL:
     return ctypes.CDLL(str(path))
 
 
-def call(library: str, function: str, *arguments: Any, returns: Any = ctypes.c_int64) -> Any:
-    """Call a kernel. Arrays go as pointers, integers as int64_t, ctypes values as they are."""
-    converted: list[Any] = []
-    for argument in arguments:
-        if isinstance(argument, np.ndarray):
-            if not argument.flags.c_contiguous:
-                raise ValueError(f"{function} needs contiguous arrays")
-            converted.append(ctypes.c_void_p(argument.ctypes.data))
-        elif isinstance(argument, int | np.integer):
-            converted.append(ctypes.c_int64(int(argument)))
-        else:
-            converted.append(argument)
-    entry = getattr(load(library), function)
-    entry.restype = returns
-    return entry(*converted)
+class Library:
+    """What a library exports, as attributes that check their arguments. It loads on first use."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        found = vars(self)[name] = _exported(self._name, name)
+        return found
 
 
-def as_struct(*members: int | NDArray[Any]) -> NDArray[np.uint64]:
-    """A C struct of 64-bit integers and pointers. The caller keeps the arrays alive."""
-    return np.array([m.ctypes.data if isinstance(m, np.ndarray) else m for m in members], np.uint64)
+@cache
+def _exported(library: str, name: str) -> Any:
+    try:
+        start = ctypes.c_char.in_dll(load(library), f"declaration_of_{name}")
+    except ValueError:
+        raise Error(f"the compiled kernel '{library}' lacks {name}: reinstall mpiwhale") from None
+    text = ctypes.string_at(ctypes.addressof(start)).decode()
+    if text.startswith("struct"):
+        return declare_struct(name, text, partial(_exported, library))
+    return declare_function(load(library)[name], text, partial(_exported, library))
+
+
+_C = Library("native")
 
 
 def resolve_kernel(kernel: str, widest: str = "avx2") -> str:
@@ -55,7 +59,7 @@ def resolve_kernel(kernel: str, widest: str = "avx2") -> str:
         raise InputError(f"unknown kernel '{kernel}': choose from {', '.join(KERNELS)}")
     if kernel in ("portable", "plain"):
         return kernel
-    level = call("native", "vector_level", returns=ctypes.c_int)
+    level = _C.vector_level()
     if kernel != "auto":
         if level < PATHS.index(kernel):
             name = kernel.upper()

@@ -4,7 +4,6 @@ The first Ctrl-C is answered at once. The process ends, as if killed, at the sec
 neither stopped nor begun to save within `PATIENCE_SECONDS`. Only the command line starts this.
 """
 
-import ctypes
 import os
 import signal
 import threading
@@ -12,54 +11,59 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
+
 from mpiwhale.errors import Error
-from mpiwhale.native.loader import call
+from mpiwhale.native.loader import Library
 
 PATIENCE_SECONDS = 1.5
 #: Wrappers such as `timeout` pass on a signal that the process has got already.
 ECHO_SECONDS = 0.1
+_PATH_BYTES = 4096
 
-
-class _Activity(ctypes.Structure):
-    _fields_ = [("saving", ctypes.c_int64), ("draft", ctypes.c_char * 4096)]
-
-
-_activity = _Activity()
+# The watching thread reads these.
+_saving = np.zeros(1, np.int64)
+_draft = bytearray(_PATH_BYTES)
 
 
 @contextmanager
 def saving() -> Iterator[None]:
-    """Work that would be lost is at stake, so only a second Ctrl-C ends the block."""
-    _activity.saving += 1
+    """Let only a second Ctrl-C end the block, since work would be lost."""
+    _saving[0] += 1
     try:
         yield
     finally:
-        _activity.saving -= 1
+        _saving[0] -= 1
 
 
 @contextmanager
 def drafting(path: Path) -> Iterator[None]:
     """Remove this file if the process is ended within the block."""
-    with suppress(ValueError):  # too long to be opened
-        _activity.draft = os.fsencode(path)
+    name = os.fsencode(path)
+    if len(name) < _PATH_BYTES:  # a longer one cannot be opened
+        _draft[: len(name) + 1] = name + b"\0"
     try:
         yield
     finally:
-        _activity.draft = b""
+        _draft[0] = 0
+
+
+def _c_string(text: str) -> np.ndarray:
+    return np.frombuffer(text.encode() + b"\0", "S1")
 
 
 @contextmanager
 def watching(answer: str, last_words: str, exit_code: int) -> Iterator[None]:
-    """For the main thread. The texts go to stderr."""
+    """Watch for Ctrl-C within the block, from the main thread. The texts go to stderr."""
     source, sink = os.pipe()
 
     def watch() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
-        with suppress(Error, OSError, AttributeError):  # results can be read without kernels
-            call(
-                "native", "watch_interrupts", source, ctypes.byref(_activity),
+        with suppress(Error, OSError):  # results can be read without kernels
+            Library("native").watch_interrupts(
+                source, _saving, np.frombuffer(_draft, "S1"),
                 int(1000 * ECHO_SECONDS), int(1000 * PATIENCE_SECONDS),
-                answer.encode(), last_words.encode(), exit_code, returns=None,
+                _c_string(answer), _c_string(last_words), exit_code,
             )  # fmt: skip
 
     thread = threading.Thread(target=watch, daemon=True)

@@ -1,6 +1,5 @@
-"""The least image of each vertex under a group. `c/canonical.c` explains the method."""
+"""Finds the least image of each vertex under a group. `c/canonical.c` explains the method."""
 
-import ctypes
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,17 +11,10 @@ from numpy.typing import NDArray
 
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for
 from mpiwhale.exact.sets import Sets, pack, set_width, unpack
-from mpiwhale.native.loader import call
+from mpiwhale.native.loader import Library
 from mpiwhale.parallel.pace import Pace
 
-
-class _Chain(ctypes.Structure):
-    _fields_ = [
-        *((name, ctypes.c_int64) for name in ("size", "width", "probes", "levels", "limbs")),
-        ("inner", ctypes.c_int64),
-        *((name, ctypes.c_void_p) for name in ("left", "right", "first_coset", "orbit")),
-        *((name, ctypes.c_void_p) for name in ("probe_images", "edge_images")),
-    ]
+_C = Library("symmetry")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,31 +38,33 @@ class Cosets:
 
     @property
     def levels(self) -> int:
+        """Return the number of levels."""
         return len(self.first_coset) - 1
 
     def of_level(self, level: int) -> range:
+        """Return the numbers of a level's cosets."""
         return range(self.first_coset[level], self.first_coset[level + 1])
 
     @cached_property
     def pace(self) -> Pace:
+        """Return the pace that all calls on this chain share."""
         return Pace()
 
     @cached_property
-    def compiled(self) -> _Chain:
+    def compiled(self) -> Any:
+        """Return the chain as the kernel's struct."""
         size, inner = self.left.shape
         order = 2 * prod(len(self.of_level(level)) for level in range(self.levels))
-        arrays = (self.left, self.right, self.first_coset, self.orbit)
-        return _Chain(
-            size, set_width(size), self.probe_images.shape[1], self.levels, limbs_for(order), inner,
-            *(
-                None if array is None else array.ctypes.data
-                for array in (*arrays, self.probe_images, self.edge_images)
-            ),
+        return _C.Chain(
+            size=size, width=set_width(size), probes=self.probe_images.shape[1],
+            levels=self.levels, limbs=limbs_for(order), inner=inner,
+            left=self.left, right=self.right, first_coset=self.first_coset, orbit=self.orbit,
+            probe_images=self.probe_images, edge_images=self.edge_images,
         )  # fmt: skip
 
 
-def least_images(cosets: Cosets, members: Sets, level: int, halves: bool) -> tuple[Sets, Exact]:
-    """Each set's least image under the levels from `level` on, and its stabiliser's order.
+def least_images(cosets: Cosets, members: Sets, level: int, *, halves: bool) -> tuple[Sets, Exact]:
+    """Return each set's least image under the levels from `level` on, and its stabiliser's order.
 
     With `halves` the central symmetry joins in, and no image has more than half of the edges.
     """
@@ -81,14 +75,15 @@ def least_images(cosets: Cosets, members: Sets, level: int, halves: bool) -> tup
     orders = np.empty((len(images), chain.limbs), np.uint64)
     for span in cosets.pace.spans(len(images)):
         rows = (images[span], span.stop - span.start, orders[span])
-        if call("symmetry", "least_images", ctypes.byref(chain), level, halves, *rows):
+        if _C.least_images(chain, level, halves, *rows):
             raise MemoryError
     return images, from_limbs(orders)
 
 
 def least_images_plain(
-    cosets: Cosets, members: Sets, level: int, halves: bool
+    cosets: Cosets, members: Sets, level: int, *, halves: bool
 ) -> tuple[Sets, Exact]:
+    """Do as `least_images` does, as its twin."""
     flags = unpack(members, len(cosets.left))
     images, orders = np.empty_like(flags), np.empty(len(flags), dtype=object)
     for place, row in enumerate(flags):

@@ -33,7 +33,7 @@ class Orbits:
 
     def canonical(self, members: Sets) -> tuple[Sets, Exact]:
         """The canonical vertex of each one's orbit, and the order of its stabiliser."""
-        return self._least(self.cosets, members, 0, self.graded)
+        return self._least(self.cosets, members, 0, halves=self.graded)
 
     def sizes(self, stabilisers: Exact) -> Exact:
         return self.order // stabilisers.astype(np.int64 if self.order < 2**63 else object)
@@ -46,7 +46,7 @@ class Orbits:
 
     def _split(self, members: Sets, level: int) -> Iterator[Sets]:
         """The union of the orbits of these under the levels from `level` on."""
-        members, stabilisers = self._least(self.cosets, members, level, False)
+        members, stabilisers = self._least(self.cosets, members, level, halves=False)
         distinct = self._seen(members.shape[1]).add(members)
         members, free = members[distinct], stabilisers[distinct] == 1
         yield from self._images_of_free(members[free], level)

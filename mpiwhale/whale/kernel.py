@@ -1,6 +1,5 @@
-"""The binding of the White Whale's compiled oracle and LP, in `c/`."""
+"""Calls the White Whale's compiled oracle and LP, in `c/`."""
 
-import ctypes
 from functools import cache
 from math import comb, factorial
 from typing import Any, NamedTuple
@@ -9,14 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import Error
-from mpiwhale.native.loader import PATHS, call
+from mpiwhale.native.loader import Library
+
+_C = Library("whale")
 
 MAX_DIMENSION = 12
 MOST_PARENTS = 2**16
+_LEAST_VECTOR_DIMENSION = 4
 #: In the 16-bit lanes, before an LP is solved again in 64-bit integers.
 MOST_PIVOTS = 48
-#: As in c/whale.h.
+#: As in c/whale.h. Each call checks the two dtypes.
 CANDIDATE = np.dtype([("hash", "u8"), ("parent", "u2"), ("generator", "u2"), ("ties", "u2")])
+QUESTION = np.dtype([("added", "u2"), ("ties", "u2")])
 GENERATOR_BITS = 2**MAX_DIMENSION - 1
 NO_VERTEX, A_VERTEX, TOO_LARGE = range(3)
 
@@ -27,22 +30,16 @@ _TOO_LARGE = "a certificate does not fit in 16-bit integers: this layer is out o
 
 
 class Views(NamedTuple):
-    """Of some rows of the full group: nondecreasing certificates, and their points' hashes."""
+    """The paper's vertices behind some rows: nondecreasing certificates, and their hashes."""
 
     certificates: Certificates
     hashes: NDArray[np.uint64]
     rows: NDArray[np.int64]
 
 
-class _Whale(ctypes.Structure):
-    _fields_ = [(name, ctypes.c_int64) for name in ("dimension", "full_group", "path")] + [
-        (name, ctypes.c_void_p) for name in ("rank_terms", "stabilisers", "orbit_sizes")
-    ]
-
-
 @cache
 def rank_terms(dimension: int) -> NDArray[np.uint64]:
-    """Entry [value, i] is what coordinate i adds to a nondecreasing point's rank."""
+    """Return what coordinate i adds to a nondecreasing point's rank, at [value, i]."""
     values = range(2 ** (dimension - 1) + 2)
     terms = [[comb(value + i, i + 1) % 2**64 for i in range(dimension)] for value in values]
     return np.array(terms, np.uint64)
@@ -59,45 +56,48 @@ def _stabilisers(bits: int) -> NDArray[np.int64]:
 
 
 class WhaleKernel:
-    """Rows given to it start with `dimension` int16 coordinates and as many weights."""
+    """The compiled loops of one dimension. Rows start with d int16 coordinates and d weights."""
 
-    def __init__(self, dimension: int, full_group: bool, path: str) -> None:
+    def __init__(self, dimension: int, path: str, *, full_group: bool) -> None:
         if not 1 <= dimension <= MAX_DIMENSION:
             raise ValueError(f"the kernel has no dimension {dimension}")
         self.dimension = dimension
         #: The order of the group, which bounds an orbit's size.
         self.group_order = 2 * factorial(dimension + full_group)
         orbit_sizes = self.group_order // _stabilisers(dimension - 1 + full_group)
-        self._tables = (
-            rank_terms(dimension),
-            _stabilisers(dimension - 1).astype(np.uint32),
-            np.resize(orbit_sizes, 2**dimension),
+        #: What every call of the library starts with.
+        self.struct = _C.Whale(
+            dimension=dimension,
+            full_group=full_group,
+            rank_terms=rank_terms(dimension),
+            stabilisers=_stabilisers(dimension - 1).astype(np.uint32),
+            orbit_sizes=np.resize(orbit_sizes, 2**dimension),
         )
-        addresses = (table.ctypes.data for table in self._tables)
-        self._whale = _Whale(dimension, full_group, PATHS.index(path), *addresses)
+        if dimension < _LEAST_VECTOR_DIMENSION:
+            path = "portable"
+        self._expand, self._decide, self._describe = (
+            getattr(_C, f"{loop}_{path}") for loop in ("expand", "decide", "describe")
+        )
         self._children_each = float(dimension)
 
-    def call(self, function: str, *arguments: Any) -> int:
-        return call("whale", f"whale_{function}", ctypes.byref(self._whale), *arguments)
-
     def expand(self, certificates: Certificates) -> Records:
-        """The children that pass the oracle, in no set order."""
+        """Return the children that pass the oracle, in no set order."""
         if len(certificates) > MOST_PARENTS:
             raise ValueError("too many parents for one round")
         certificates = np.ascontiguousarray(certificates, np.int16)
-        room = int(self._children_each * len(certificates)) + 1024
+        capacity = int(self._children_each * len(certificates)) + 1024
         while True:
-            children = np.empty(room, CANDIDATE)
-            count = self.call("expand", certificates, len(certificates), children, room)
+            children = np.empty(capacity, CANDIDATE)
+            count = self._expand(self.struct, certificates, len(certificates), children, capacity)
             if count < 0:
                 raise MemoryError
-            if count <= room:
+            if count <= capacity:
                 return children[:count]
-            room, self._children_each = count, 1.1 * count / len(certificates)
+            capacity, self._children_each = count, 1.1 * count / len(certificates)
 
     def decide(
         self,
-        questions: NDArray[np.uint16],
+        questions: Records,
         certificates: Certificates,
         verdicts: NDArray[np.uint8],
         most_pivots: int = MOST_PIVOTS,
@@ -108,9 +108,12 @@ class WhaleKernel:
         """
         if not len(questions) == len(certificates) == len(verdicts):
             raise ValueError("every question needs a certificate and a verdict")
-        wide_solves = self.call(
-            "decide", questions, len(questions), certificates, verdicts, most_pivots
-        )
+        lps = (self.struct, questions, len(questions), certificates, verdicts)
+        if most_pivots:
+            wide_solves: int = self._decide(*lps, most_pivots)
+        else:
+            _C.decide_wide(*lps)
+            wide_solves = len(questions)
         if wide_solves and verdicts.max() == TOO_LARGE:
             raise Error(_TOO_LARGE)
         return wide_solves
@@ -118,15 +121,17 @@ class WhaleKernel:
     def decide_each(
         self, parents: Certificates, children: Records, most_pivots: int = MOST_PIVOTS
     ) -> tuple[NDArray[np.uint8], Certificates]:
-        """A verdict and a certificate for each child, equal ones not merged."""
-        questions = np.column_stack([children["generator"] & GENERATOR_BITS, children["ties"]])
+        """Return a verdict and a certificate for each child, without merging equal ones."""
+        questions = np.empty(len(children), QUESTION)
+        questions["added"] = children["generator"] & GENERATOR_BITS
+        questions["ties"] = children["ties"]
         certificates = parents.take(children["parent"], axis=0)
         verdicts = np.empty(len(children), np.uint8)
         self.decide(questions, certificates, verdicts, most_pivots)
         return verdicts, certificates
 
     def checked(self, certificates: NDArray[Any]) -> Certificates:
-        """A copy of certificates that may come from a file, if the kernel can take them."""
+        """Return a copy of certificates that may come from a file, if the kernel can take them."""
         weights = np.ascontiguousarray(
             certificates.T, np.int32 if certificates.itemsize < 4 else int
         )
@@ -138,11 +143,11 @@ class WhaleKernel:
         return certificates.astype(np.int16, order="C")
 
     def certify(self, certificates: NDArray[Any]) -> Certificates:
-        """The LP's own certificates for the vertices of any nondecreasing ones."""
+        """Return the LP's own certificates for the vertices of any nondecreasing ones."""
         certificates = self.checked(certificates)
-        questions = np.zeros((len(certificates), 2), np.uint16)
-        scratch = np.empty((len(certificates), 2 * self.dimension), np.int16)
-        questions[:, 1] = self.describe(certificates, scratch)[1]
+        questions = np.zeros(len(certificates), QUESTION)
+        scratch = np.empty(len(certificates), f"V{4 * self.dimension}")
+        questions["ties"] = self.describe(certificates, scratch)[1]
         verdicts = np.empty(len(certificates), np.uint8)
         self.decide(questions, certificates, verdicts)
         if not verdicts.all():
@@ -155,29 +160,28 @@ class WhaleKernel:
         """Write the points and certificates into rows, and return the orbit sizes and the ties."""
         count = len(certificates)
         orbit_sizes, ties = np.empty(count, np.int64), np.empty(count, np.uint16)
-        if count:
-            self.call("describe", certificates, count, rows, rows.strides[0], orbit_sizes, ties)
+        self._describe(self.struct, certificates, count, rows, rows.itemsize, orbit_sizes, ties)
         return orbit_sizes, ties
 
     def views(
         self, points: NDArray[np.int16], certificates: Certificates, value: int, sign: int
     ) -> Views:
-        """Those through a coordinate of that value, or with `sign` -1 their opposites."""
+        """Return the views through a coordinate of that value, or for `sign` -1 their opposites."""
         if not points.shape == certificates.shape == (len(points), self.dimension):
             raise ValueError("every point needs a certificate")
         count = len(points)
         views = np.empty_like(certificates), np.empty(count, np.uint64), np.empty(count, np.int64)
-        found = self.call("views", points, certificates, count, value, sign, *views)
+        found = _C.whale_views(self.struct, points, certificates, count, value, sign, *views)
         if found < 0:
             raise Error("a stored vertex is out of range: the input is damaged")
         return Views._make(each[:found].copy() for each in views)
 
     def edges_up(self, rows: Records, children: Records, verdicts: NDArray[np.uint8]) -> Records:
-        """For each row, its edges up, and those of them to a vertex that is not stored."""
+        """Return each row's edges up, and those of them to a vertex that is not stored."""
         if len(children) != len(verdicts):
             raise ValueError("every child needs a verdict")
         edges = np.zeros((len(rows), 3), np.uint16)  # the third is scratch
-        self.call(
-            "edges_up", rows, rows.itemsize, len(rows), children, verdicts, len(children), edges
+        _C.whale_edges_up(
+            self.struct, rows, rows.itemsize, len(rows), children, verdicts, len(children), edges
         )
         return edges.T[:2]

@@ -1,14 +1,16 @@
-"""All canonical points of a layer, so that a look-up can stand in for the LP."""
+"""Holds all canonical points of a layer, so that a look-up can stand in for the LP."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.engine.problem import Rows, Verdicts
-from mpiwhale.native.loader import call
+from mpiwhale.native.loader import Library
+
+_C = Library("whale")
 
 
 class PointSet:
-    """It is exact, since no two points have the same hash."""
+    """A set of points by their hashes. It is exact, since no two points have the same hash."""
 
     def __init__(self, hashes: NDArray[np.uint64]) -> None:
         self._sorted = np.sort(hashes)
@@ -17,9 +19,9 @@ class PointSet:
         self._starts = np.bincount(ranges + 1, minlength=2**self._bits + 1).cumsum()
 
     def verdicts(self, children: Rows) -> Verdicts:
+        """Return 1 for each child that is in the set, and 0 for the others."""
         verdicts = np.empty(len(children), np.uint8)
-        call(
-            "whale", "whale_are_among", self._sorted, self._starts, self._bits,
-            children, len(children), verdicts, returns=None,
-        )  # fmt: skip
+        _C.whale_are_among(
+            self._sorted, self._starts, self._bits, children, len(children), verdicts
+        )
         return verdicts

@@ -79,7 +79,7 @@ class FastWhale(Whale):
 
     def __init__(self, dimension: int, symmetry: str, kernel: str) -> None:
         super().__init__(dimension, symmetry, kernel)
-        self.compiled = WhaleKernel(dimension, self.full_group, kernel)
+        self.compiled = WhaleKernel(dimension, kernel, full_group=self.full_group)
         self.bytes_per_entry = bytes_per_entry(dimension)
 
     def rows_of(

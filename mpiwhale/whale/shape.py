@@ -38,7 +38,7 @@ class WhaleShape(Shape):
     def _solver(self) -> VertexSolver:
         edges = self.edges.tolist()
         start = starting_tableau(edges, [2**i - 1 for i in range(self.dimension)])
-        return VertexSolver(start, sum_triples(edges), resolve_kernel("auto") == "avx2")
+        return VertexSolver(start, sum_triples(edges), resolve_kernel("auto"))
 
     def _signs(self, members: Sets) -> NDArray[np.int64]:
         return np.append(0, 2 * sets.unpack(members, len(self.edges)).astype(np.int64) - 1)

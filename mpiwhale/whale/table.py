@@ -1,6 +1,5 @@
-"""An owner's distinct points, each with its verdict, certificate and degree from below."""
+"""Keeps an owner's distinct points, each with its verdict, certificate and degree from below."""
 
-import ctypes
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -9,29 +8,21 @@ from numpy.typing import NDArray
 
 from mpiwhale.engine.problem import Rows, Table, Undecided, Verdicts
 from mpiwhale.errors import Error
-from mpiwhale.native.loader import call
-from mpiwhale.whale.kernel import Certificates, WhaleKernel
+from mpiwhale.native.loader import Library
+from mpiwhale.whale.kernel import QUESTION, Certificates, WhaleKernel
 
+_C = Library("whale")
 _SLOT_BYTES = 16
 _SLOTS_PER_ENTRY, _MOST_LOAD, _GROWTH = 2.0, 0.75, 1.5
 
 
-class _Slots(ctypes.Structure):
-    """The Table of c/table.c."""
-
-    _fields_ = [("slots", ctypes.c_void_p)] + [
-        (name, ctypes.c_int64)
-        for name in ("home_slots", "all_slots", "most_entries", "parts", "entries")
-    ]
-
-
 def bytes_per_entry(dimension: int) -> int:
-    """While a table grows, the old one and the new one are both there."""
+    """Return an entry's bytes while the table grows, when the old one is there too."""
     return int((1 + _GROWTH) * 1.02 * _SLOT_BYTES / _MOST_LOAD + 2 * (2 * dimension + 1))
 
 
 class PointTable(Table):
-    """`make_rows` turns certificates and degrees from below into rows."""
+    """A hash table of points. `make_rows` turns certificates and degrees from below into rows."""
 
     def __init__(
         self,
@@ -41,26 +32,29 @@ class PointTable(Table):
         parts: int,
     ) -> None:
         self._kernel, self._make_rows, self._parts = kernel, make_rows, parts
-        self._memory, self._table = self._allocate(int(expected_entries * _SLOTS_PER_ENTRY) + 64)
+        self._slots, self._table = self._allocate(int(expected_entries * _SLOTS_PER_ENTRY) + 64)
         # By entry. Entry 0 stands for a free slot.
         self._verdicts = np.zeros(1, np.uint8)
         self._certificates = np.zeros((1, kernel.dimension), np.int16)
-        self._make_room_for_entries(0)
+        self._reserve_entries(0)
 
     def __len__(self) -> int:
         return self._table.entries
 
-    def _allocate(self, home_slots: int) -> tuple[NDArray[np.uint8], _Slots]:
+    def _allocate(self, home_slots: int) -> tuple[Rows, Any]:
         if home_slots * _MOST_LOAD >= 2**32 - 1:
             raise Error("a rank would hold 2^32 points at once: use more ranks or a lower --memory")
         all_slots = home_slots + home_slots // 64 + 64
         memory = np.empty(all_slots * _SLOT_BYTES + 64, np.uint8)
         memory.fill(0)  # unlike zeros, empty asks for huge pages in every NumPy
-        memory = memory[-memory.ctypes.data % 64 :]  # no slot straddles two cache lines
-        most_entries = int(home_slots * _MOST_LOAD)
-        return memory, _Slots(memory.ctypes.data, home_slots, all_slots, most_entries, self._parts)
+        start = -memory.ctypes.data % 64  # no slot straddles two cache lines
+        slots = memory[start : start + all_slots * _SLOT_BYTES].view(_C.Slot.as_dtype())
+        return slots, _C.Table(
+            slots=slots, home_slots=home_slots, all_slots=all_slots,
+            most_entries=int(home_slots * _MOST_LOAD), parts=self._parts, entries=0,
+        )  # fmt: skip
 
-    def _make_room_for_entries(self, held: int) -> None:
+    def _reserve_entries(self, held: int) -> None:
         size = self._table.most_entries + 1
         verdicts, certificates = self._verdicts, self._certificates
         self._verdicts = np.empty(size, np.uint8)
@@ -72,20 +66,20 @@ class PointTable(Table):
         home_slots = self._table.home_slots
         while True:
             home_slots = int(home_slots * _GROWTH)
-            memory, table = self._allocate(home_slots)
-            if call("whale", "whale_rehash", ctypes.byref(self._table), ctypes.byref(table)):
+            slots, table = self._allocate(home_slots)
+            if _C.whale_rehash(self._table, table):
                 break
         table.entries = len(self)
-        self._memory, self._table = memory, table
-        self._make_room_for_entries(len(self))
+        self._slots, self._table = slots, table
+        self._reserve_entries(len(self))
 
     def admit(self, candidates: Rows) -> Undecided:
         count, before, done = len(candidates), len(self), 0
         entries, places = np.empty(count, np.uint32), np.empty(count, np.uint32)
-        questions, parents = np.empty((count, 2), np.uint16), np.empty(count, np.uint16)
+        questions, parents = np.empty(count, QUESTION), np.empty(count, np.uint16)
         while True:
-            done = self._kernel.call(
-                "admit", ctypes.byref(self._table), candidates, done, count,
+            done = _C.whale_admit(
+                self._kernel.struct, self._table, candidates, done, count,
                 entries, before, questions, parents, places,
             )  # fmt: skip
             if done == count:
@@ -99,18 +93,24 @@ class PointTable(Table):
                 questions[:fresh], self._certificates[new_entries], self._verdicts[new_entries]
             )
             answers = np.empty(count, np.uint8)
-            call("whale", "whale_answer", entries, count, self._verdicts, answers, returns=None)
+            _C.whale_answer(entries, count, self._verdicts, answers)
             return answers
 
         return Undecided(places[:fresh], parents[:fresh], decide)
 
     def drain(self, piece_rows: int) -> Iterator[Rows]:
-        """This uses the table up."""
-        count = call("whale", "whale_pack", ctypes.byref(self._table), self._verdicts)
+        """Yield the rows in order of hash, which uses the table up."""
+        count = _C.whale_pack(self._table, self._verdicts)
         for first in range(0, count, piece_rows):
             size = min(piece_rows, count - first)
             certificates = np.empty((size, self._kernel.dimension), np.int16)
             degrees = np.empty(size, np.uint16)
-            slots = self._memory[first * _SLOT_BYTES :]
-            self._kernel.call("gather", slots, size, self._certificates, certificates, degrees)
+            _C.whale_gather(
+                self._kernel.struct,
+                self._slots[first:],
+                size,
+                self._certificates,
+                certificates,
+                degrees,
+            )
             yield self._make_rows(certificates, degrees)

@@ -5,9 +5,11 @@ from collections import Counter
 import numpy as np
 
 from mpiwhale.engine.problem import Problem, Rows, Totals
+from mpiwhale.native.loader import Library
 from mpiwhale.store.format import Tally
 from mpiwhale.whale.kernel import WhaleKernel
 
+_C = Library("whale")
 _DEGREES = ("degrees_below", "degrees_above", "degrees_outside")
 
 
@@ -39,9 +41,9 @@ class WhaleTotals(Totals):
                 self._vertices, ((0, largest + 8 - len(self._vertices)), (0, 0))
             )
         ends = np.zeros(2, np.int64)
-        self._kernel.call(
-            "tally", layer, rows, rows.itemsize, len(rows), rows["orbit_sizes"].astype(np.int64),
-            degrees, self._orbits, self._vertices, ends,
+        _C.whale_tally(
+            self._kernel.struct, layer, rows, rows.itemsize, len(rows),
+            rows["orbit_sizes"].astype(np.int64), degrees, self._orbits, self._vertices, ends,
         )  # fmt: skip
         self._tally["down", layer] += int(ends[0])
         self._tally["up", layer] += int(ends[1])

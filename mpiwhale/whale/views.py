@@ -1,4 +1,4 @@
-"""The paper's rows behind the rows of the full group. Each of d + 1 coordinates gives a view."""
+"""Finds the paper's rows behind those of the full group: a view for each of d + 1 coordinates."""
 
 from typing import Any
 
@@ -19,6 +19,7 @@ def _viewing_coordinate(half: int, stored_layer: int, layer: int) -> tuple[int, 
 
 
 def has_views(half: int, stored_layer: int, layer: int) -> bool:
+    """Return whether rows of a stored layer can have views in the paper's `layer`."""
     value = _viewing_coordinate(half, stored_layer, layer)[0]
     return stored_layer == layer or (stored_layer < layer and 0 <= value <= stored_layer)
 
@@ -30,7 +31,7 @@ def views_in_layer(
     certificates: Certificates,
     layer: int,
 ) -> Views:
-    """The paper's vertices of `layer` behind some rows of a stored layer."""
+    """Return the paper's vertices of `layer` behind some rows of a stored layer."""
     if stored_layer == layer:
         return Views(certificates, point_hashes(points), np.arange(len(points)))
     value, sign = _viewing_coordinate(2 ** (kernel.dimension - 1), stored_layer, layer)
@@ -40,7 +41,7 @@ def views_in_layer(
 def views_plain(
     whale: FastWhale, points: NDArray[Any], certificates: Certificates, value: int, sign: int
 ) -> Views:
-    """The twin of `WhaleKernel.views`."""
+    """Do as `WhaleKernel.views` does, as its twin."""
     matches = points == value
     seen = np.flatnonzero(matches.any(axis=1))
     weights = certificates[seen].astype(np.int64)
@@ -56,7 +57,7 @@ def paper_rows(
     degrees: NDArray[Any],
     above: PointSet | None = None,
 ) -> Rows:
-    """The rows that listing with the paper's group gives, from views and their degrees."""
+    """Return the rows that listing with the paper's group gives, from views and their degrees."""
     rows = whale.rows_for(layer, certificates, above)
     add_to(rows, "degrees_below", degrees - rows["degrees_above"])
     return rows

@@ -84,7 +84,7 @@ def test_the_oracle_changes_no_wall(family):
     arrangement = problem.arrangement
     assert len(sum_triples(arrangement.edges)) > arrangement.size
     start = starting_tableau(arrangement.normals, [point // 2 for point in problem.symmetry.base])
-    unaided = VertexSolver(start, NO_TRIPLES, resolve_kernel("auto") == "avx2")
+    unaided = VertexSolver(start, NO_TRIPLES, resolve_kernel("auto"))
     members = random_vertices(problem, random.Random(1), 200)
     assert np.array_equal(unaided.solve(members)[0], problem.solver.solve(members)[0])
 

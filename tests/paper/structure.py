@@ -32,7 +32,7 @@ def lemma_failures(result):
     d, failures = result.dimension, Counter()
     generators, half = generators_of(d), 2 ** (d - 1)
     start = starting_tableau(generators.tolist(), [2**i - 1 for i in range(d)])
-    solver = VertexSolver(start, np.empty((0, 3), np.int32), resolve_kernel("auto") == "avx2")
+    solver = VertexSolver(start, np.empty((0, 3), np.int32), resolve_kernel("auto"))
     numbers, supports = np.arange(1, 2**d), generators.sum(axis=1)
     is_within = (numbers[:, None] & numbers == numbers[:, None]).astype(float)
     for chunk in result.chunks():

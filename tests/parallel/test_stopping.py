@@ -37,17 +37,17 @@ def test_a_signal_ends_a_single_long_vertex(monkeypatch):
     problem, solved = general_problem(mpiwhale.Zonotope.of(doubles)), []
     monkeypatch.setattr(kernel, "SLOW_PIVOT", 0)
     monkeypatch.setattr(stopping, "SIGNAL_GRACE_SECONDS", 0)
-    expected, call = problem.first_layer(), kernel.call
+    expected, call = problem.first_layer(), kernel._C.solve_vertices
 
     def signal_then_solve(*arguments):
         assert threading.current_thread() is not threading.main_thread()
         os.kill(os.getpid(), signal.SIGTERM)
-        while not arguments[2]._obj.given_up:
+        while not arguments[0].given_up:
             os.sched_yield()
         solved.append(call(*arguments) == 0)
 
     with monkeypatch.context() as patch, stopping.Stopper(Team()) as stopper:
-        patch.setattr(kernel, "call", signal_then_solve)
+        patch.setattr(kernel._C, "solve_vertices", signal_then_solve)
         with pytest.raises(mpiwhale.Stopped, match="SIGTERM"), stopper.impatient():
             problem.first_layer()
     assert solved == [False] and problem.first_layer() == expected

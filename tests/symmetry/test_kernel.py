@@ -30,6 +30,6 @@ def test_least_images_match_the_plain_twin(source, name):
     cosets = Orbits(problem.symmetry, plain=False).cosets
     members = random_vertices(problem, random.Random(2), 12 if cosets.levels < 10 else 2)
     for level, halves in [(0, problem.graded), (min(1, cosets.levels), False)]:
-        fast = least_images(cosets, members, level, halves)
-        plain = least_images_plain(cosets, members, level, halves)
+        fast = least_images(cosets, members, level, halves=halves)
+        plain = least_images_plain(cosets, members, level, halves=halves)
         assert all(np.array_equal(ours, theirs) for ours, theirs in zip(fast, plain, strict=True))

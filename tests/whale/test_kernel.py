@@ -6,7 +6,7 @@ import pytest
 from mpiwhale.errors import Error
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.store.format import copy_fields
-from mpiwhale.whale.kernel import CANDIDATE, GENERATOR_BITS
+from mpiwhale.whale.kernel import CANDIDATE, GENERATOR_BITS, QUESTION
 from mpiwhale.whale.plain_lp import certificate_of, generators_of, passes_oracle
 from mpiwhale.whale.point_set import PointSet
 from mpiwhale.whale.problem import FastWhale, point_hashes
@@ -88,7 +88,7 @@ def test_all_paths_give_the_same_answers(dimension):
 def test_an_lp_that_the_lanes_give_up_takes_the_wide_path(kernel):
     compiled, random = FastWhale(12, "coordinates", kernel).compiled, random_certificates(12, 99, 0)
     certificates, verdicts = random.copy(), np.empty(len(random), np.uint8)
-    questions = np.zeros((len(random), 2), np.uint16)
+    questions = np.zeros(len(random), QUESTION)
     assert 0 < compiled.decide(questions, certificates, verdicts, most_pivots=12) < len(random)
     signs = [np.sign(each @ generators_of(12).T) for each in (random, certificates)]
     assert np.array_equal(*signs) and verdicts.all()

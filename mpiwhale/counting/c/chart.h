@@ -1,18 +1,18 @@
-/* A chart of a plane in which the two points with most hyperplanes lie at infinity. The heaviest
+/* Draws a chart of a plane with the two points of most hyperplanes at infinity. The heaviest
  * is the centre: the lines through it are few, and become the columns of equal x. */
 
-enum { MAX_PRIME = 2048, MAX_POINTS = 2048, ROOM = MAX_POINTS + 2 * LANES, MAX_MARK = 255 };
+enum { MAX_PRIME = 2048, MAX_POINTS = 2048, CAPACITY = MAX_POINTS + 2 * LANES, MAX_MARK = 255 };
 
 /* Points, column by column. Then comes the centre, and last column 0: the rest of the line at
  * infinity, where y is a slope. */
 typedef struct {
-    int16_t y[ROOM], starts[ROOM], ends[ROOM];
-    uint8_t sizes[ROOM];
+    int16_t y[CAPACITY], starts[CAPACITY], ends[CAPACITY];
+    uint8_t sizes[CAPACITY];
 } List;
 
 typedef struct {
     int centre, columns;
-    int16_t x[ROOM];
+    int16_t x[CAPACITY];
     List sure, unsure;
 } Chart;
 
@@ -69,7 +69,7 @@ static void fill_list(List *list, int columns, const int16_t *column_of, const i
 /* Fails if a point is too large for a mark. */
 static int draw_chart(const Kernel *kernel, const Plane *plane, Chart *chart) {
     const uint16_t *sizes = plane->quotient->sizes + 1;
-    int16_t x[ROOM], y[ROOM], column_of[ROOM], numbers[MAX_PRIME];
+    int16_t x[CAPACITY], y[CAPACITY], column_of[CAPACITY], numbers[MAX_PRIME];
     int centre = chart->centre = heaviest_but(plane, -1), taken = 1;
     if (plane->quotient->totals[centre + 1] >= MAX_MARK) return 0;
     place_points(kernel, plane, centre, x, y);

@@ -1,4 +1,4 @@
-/* The totals of the two ranks above the last stored one. */
+/* Adds up the totals of the two ranks above the last stored one. */
 
 enum { POINTS, LINES, INCIDENCES, KINDS };
 
@@ -55,8 +55,8 @@ static int close_flat(const Kernel *kernel, const uint32_t *flat, Quotient *quot
 }
 
 /* Adds to `totals`, which is [kind][weight][prime]. */
-EXPORT int64_t NAMED(close)(const Kernel *kernel, const uint32_t *flats, int64_t count,
-                            int64_t rank, uint32_t *totals) {
+EXPORT(int64_t, NAMED(close), (const Kernel *kernel, const uint32_t *flats, int64_t count,
+        int64_t rank, uint32_t *totals)) {
     Scratch scratch = {0};
     Quotient quotient = new_quotient(kernel, &scratch, (int)rank);
     Plane plane = new_plane(kernel, &scratch, &quotient);

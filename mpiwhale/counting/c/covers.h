@@ -1,4 +1,4 @@
-/* The covers of a flat, as candidates for the next rank. */
+/* Lists the covers of a flat, as candidates for the next rank. */
 
 enum { REMEMBERED = 16 };
 
@@ -72,7 +72,7 @@ INLINE int cover_flat(const Kernel *kernel, int points, Covers *work, const uint
     if (kernel->level_count) {
         for (int i = 1; i < quotient->count; i++)
             largest = quotient->totals[i] > largest ? quotient->totals[i] : largest;
-        if (make_room(kernel, &work->members, held + largest)) return NO_MEMORY;
+        if (reserve_members(kernel, &work->members, held + largest)) return NO_MEMORY;
         add_members(kernel, work->members, work->set, 0, held);
     }
     memset(work->gift_fronts, 0, sizeof work->gift_fronts);
@@ -97,9 +97,9 @@ INLINE int cover_flat(const Kernel *kernel, int points, Covers *work, const uint
     return class - 1;
 }
 
-/* `out` has room for a candidate for each flat and hyperplane. Returns their number. */
-EXPORT int64_t NAMED(covers)(const Kernel *kernel, const uint32_t *flats, int64_t count,
-                             int64_t rank, uint32_t *out) {
+/* `out` can hold a candidate for each flat and hyperplane. Returns their number. */
+EXPORT(int64_t, NAMED(covers), (const Kernel *kernel, const uint32_t *flats, int64_t count,
+        int64_t rank, uint32_t *out)) {
     Scratch scratch = {0};
     Covers work = {.quotient = new_quotient(kernel, &scratch, (int)rank)};
     TAKE(&scratch, work.nexts, kernel->stride), TAKE(&scratch, work.set, kernel->stride);

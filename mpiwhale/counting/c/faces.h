@@ -1,12 +1,12 @@
-/* The weights that count faces. docs/method/counting.md has the proofs.
+/* Hands on and adds up the weights that count faces. docs/method/counting.md has the proofs.
  *
  * A flat Z carries, for each rank and size, the sum of |mu(X, Z)| over the flats X below it that
  * have them. Its last weight is its own, that of X = Z. There is one tier. */
 #include "shares.h"
 
-typedef struct {
+SHARED(Origin, {
     int32_t rank, size;
-} Origin;
+});
 
 /* A flat's hyperplanes outside one of that origin. */
 INLINE Front outside(Front held, Origin origin) {

@@ -1,4 +1,4 @@
-/* A canonical image of a flat under any group.
+/* Moves a flat to a canonical image under any group.
  *
  * The products of its normals, in a form that the group keeps, give each a sign and a colour of
  * its own. Those then choose a coset at each level of a stabiliser chain. Every choice is a
@@ -17,7 +17,7 @@ INLINE int padded(int count) { return (count + WORDS - 1) / WORDS * WORDS; }
 
 INLINE Words scramble_oddly(Words a) { return (scramble(magnitude(a)) ^ signs(a)) - signs(a); }
 
-static int make_room(const Kernel *kernel, Members *members, int count) {
+static int reserve_members(const Kernel *kernel, Members *members, int count) {
     if (count <= members->stride) return 0;
     int64_t stride = members->stride = padded(count);
     free(members->products);

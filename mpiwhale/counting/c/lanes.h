@@ -1,5 +1,5 @@
-/* Residues of BITS bits, in vectors of VECTOR_BYTES. Only directions matter, so the factor that
- * Montgomery's form puts on every product is never taken off.
+/* Computes with residues of BITS bits, in vectors of VECTOR_BYTES. Only directions matter, so the
+ * factor that Montgomery's form puts on every product is never taken off.
  *
  * In 16 and 32 bits, the prime times the rank must fit a lane. In 64 it is below 2^58. */
 

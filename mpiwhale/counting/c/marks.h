@@ -1,4 +1,5 @@
-/* The lines of a plane over a small field: where most of the time of a large count goes.
+/* Counts the lines of a plane over a small field, where most of the time of a large count goes.
+ * It exists because it is measurably faster than the sorting of plane.h.
  *
  * Points are ordered with the sure ones first, and within each kind those at infinity first.
  * Each marks, in a row of bytes, its slopes to the points before it. A column shares the inverses
@@ -9,7 +10,7 @@ enum { ROWS = 8 }; /* at each stage at once, so that the stores have landed befo
 typedef struct {
     /* A row has a further vector, for the lanes with no slope. */
     Bytes marks[ROWS * (MAX_PRIME / VECTOR_BYTES + 1)];
-    Lanes slopes[ROWS * 2 * ROOM / LANES], spill;
+    Lanes slopes[ROWS * 2 * CAPACITY / LANES], spill;
     Histogram histogram;
     struct Row {
         int size, unsure, sure; /* of its point, and how many slopes of each kind it has */
@@ -80,7 +81,7 @@ INLINE void share_rows(const Kernel *kernel, const Chart *chart, const List *lis
     if (list->starts[column] == list->ends[column]) return;
     Modulus m = modulus_of(kernel->fields);
     const List *sure = &chart->sure, *unsure = &chart->unsure;
-    int16_t turns[2][ROOM];
+    int16_t turns[2][CAPACITY];
     int unsure_end = list == sure || !column ? 1 : column;
     int sure_end = list == sure ? column : chart->columns + 1;
     struct Row row = {SURE, find_turns(kernel, chart, unsure, column, unsure_end, turns[0]),

@@ -1,5 +1,5 @@
-/* A flat of corank 3 leaves points in a projective plane. Each point sorts those before it into
- * the lines through it. */
+/* Counts the lines of the projective plane that a flat of corank 3 leaves. Each point sorts those
+ * before it into the lines through it. */
 
 enum { BATCH = 1024 }; /* pairs that share one inversion */
 
@@ -19,11 +19,11 @@ typedef struct {
 
 static Plane new_plane(const Kernel *kernel, Scratch *scratch, const Quotient *quotient) {
     Plane made = {.quotient = quotient};
-    int64_t room = kernel->stride;
-    int64_t slots = BITS == 16 ? (int64_t)kernel->fields->prime + 1 : 16 * room;
-    for (int k = 0; k < 3; k++) TAKE(scratch, made.coordinates[k], room);
-    TAKE(scratch, made.across, BATCH + room), TAKE(scratch, made.along, BATCH + room);
-    TAKE(scratch, made.products, BATCH + room), TAKE(scratch, made.taken, room);
+    int64_t capacity = kernel->stride;
+    int64_t slots = BITS == 16 ? (int64_t)kernel->fields->prime + 1 : 16 * capacity;
+    for (int k = 0; k < 3; k++) TAKE(scratch, made.coordinates[k], capacity);
+    TAKE(scratch, made.across, BATCH + capacity), TAKE(scratch, made.along, BATCH + capacity);
+    TAKE(scratch, made.products, BATCH + capacity), TAKE(scratch, made.taken, capacity);
     TAKE(scratch, made.lines, slots), TAKE(scratch, made.slopes, slots);
     return made;
 }

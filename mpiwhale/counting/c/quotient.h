@@ -18,16 +18,16 @@ typedef struct {
 
 static Quotient new_quotient(const Kernel *kernel, Scratch *scratch, int flat_rank) {
     Quotient made = {.width = (int)kernel->rank - flat_rank, .code_count = 2};
-    int64_t room = kernel->stride;
-    TAKE(scratch, made.images, kernel->field_count * made.width * room);
-    TAKE(scratch, made.class_of, room), TAKE(scratch, made.firsts, room);
-    TAKE(scratch, made.sizes, room), TAKE(scratch, made.totals, room);
-    TAKE(scratch, made.leads, room), TAKE(scratch, made.products, room);
-    TAKE(scratch, made.codes, room), TAKE(scratch, made.class_codes, room);
+    int64_t capacity = kernel->stride;
+    TAKE(scratch, made.images, kernel->field_count * made.width * capacity);
+    TAKE(scratch, made.class_of, capacity), TAKE(scratch, made.firsts, capacity);
+    TAKE(scratch, made.sizes, capacity), TAKE(scratch, made.totals, capacity);
+    TAKE(scratch, made.leads, capacity), TAKE(scratch, made.products, capacity);
+    TAKE(scratch, made.codes, capacity), TAKE(scratch, made.class_codes, capacity);
     TAKE(scratch, made.forms, made.width * kernel->rank * LANES);
     for (int k = 1; k < made.width; k++) made.code_count *= (double)kernel->fields->prime;
     int64_t direct = made.code_count <= MOST_DIRECT ? (int64_t)made.code_count : 0;
-    TAKE(scratch, made.slots, direct + 17 * room);
+    TAKE(scratch, made.slots, direct + 17 * capacity);
     return made;
 }
 

@@ -1,4 +1,4 @@
-/* Sums of chances, for the two ranks that are counted without being stored.
+/* Adds up chances, for the two ranks that are counted without being stored.
  *
  * Under a front of size m, a point or a line of a quotient is present for sure if it has a
  * hyperplane of an earlier tier, and else with chance n / (m + n), where n, its size, counts its

@@ -1,5 +1,5 @@
-/* The two steps of a count, for one width of lanes and one instruction set. The file that includes
- * this defines BITS, VECTOR_BYTES and NAMED. Every build gives the same bytes. */
+/* Exports the two steps of a count, for one width of lanes and one instruction set. The file that
+ * includes this defines BITS, VECTOR_BYTES and NAMED. Every build gives the same bytes. */
 #include "kernel.h"
 
 #define HAS_MARKS (BITS == 16 && VECTOR_BYTES >= 32)

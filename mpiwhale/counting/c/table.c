@@ -4,13 +4,17 @@
 
 enum { KEY_WORDS = 4, AHEAD = 16, CHUNK_BITS = 20 };
 
-typedef struct {
-    uint32_t *const *chunks; /* entries never move, so growing copies nothing */
+SHARED(Chunk, {
+    uint32_t *words;
+});
+
+SHARED(Table, {
+    const Chunk *chunks; /* entries never move, so growing copies nothing */
     int64_t words;
     uint32_t *index; /* numbers of entries, from 1; long enough that probing never wraps */
     uint64_t homes;  /* the slots where probing may start */
     uint64_t parts;  /* the hashes lie in one of so many equal ranges */
-} Table;
+});
 
 INLINE uint32_t *home(const Table *table, const uint32_t *record) {
     uint64_t hash;
@@ -20,7 +24,7 @@ INLINE uint32_t *home(const Table *table, const uint32_t *record) {
 
 INLINE uint32_t *entry(const Table *table, uint32_t number) {
     uint32_t place = number - 1;
-    return table->chunks[place >> CHUNK_BITS] + place % (1u << CHUNK_BITS) * table->words;
+    return table->chunks[place >> CHUNK_BITS].words + place % (1u << CHUNK_BITS) * table->words;
 }
 
 INLINE void merge(const Moduli *moduli, int64_t words, uint32_t *held, const uint32_t *record) {
@@ -41,9 +45,9 @@ INLINE void prefetch_entries(const Table *table, const uint32_t *slot) {
     }
 }
 
-/* There must be room for every record to be new. Returns the number of entries. */
-EXPORT int64_t flats_admit(const Table *table, int64_t held, const Moduli *moduli,
-                           const uint32_t *records, int64_t count) {
+/* There must be space for every record to be new. Returns the number of entries. */
+EXPORT(int64_t, flats_admit, (const Table *table, int64_t held, const Moduli *moduli,
+        const uint32_t *records, int64_t count)) {
     int64_t words = table->words;
     for (int64_t i = 0; i < count; i++) {
         const uint32_t *record = records + i * words;
@@ -64,7 +68,7 @@ EXPORT int64_t flats_admit(const Table *table, int64_t held, const Moduli *modul
 }
 
 /* Fills an empty index. */
-EXPORT void flats_reindex(const Table *table, int64_t held) {
+EXPORT(void, flats_reindex, (const Table *table, int64_t held)) {
     for (uint32_t number = 1; number <= held; number++) {
         if (number + (int64_t)AHEAD <= held)
             __builtin_prefetch(home(table, entry(table, number + AHEAD)));
@@ -74,8 +78,8 @@ EXPORT void flats_reindex(const Table *table, int64_t held) {
     }
 }
 
-EXPORT void flats_gather(const Table *table, const uint32_t *numbers, int64_t count,
-                         uint32_t *out) {
+EXPORT(void, flats_gather, (const Table *table, const uint32_t *numbers, int64_t count,
+        uint32_t *out)) {
     for (int64_t i = 0; i < count; i++) {
         if (i + AHEAD < count) __builtin_prefetch(entry(table, numbers[i + AHEAD]));
         memcpy(out + i * table->words, entry(table, numbers[i]), 4 * (size_t)table->words);

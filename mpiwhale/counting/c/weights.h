@@ -1,22 +1,19 @@
-/* The weights of a flat, and what it hands on to a cover. docs/method/counting.md has the proofs.
+/* Hands the weights of a flat on to its covers. docs/method/counting.md has the proofs.
  *
  * Hyperplanes stand in tiers that the symmetry keeps. A weight passes to a cover with the
  * chance that, in a random order within each tier, the cover's first hyperplane is a new one.
  * Weights are fractions, held as residues modulo a few primes below 2^31. */
-#include <stdint.h>
-#include <string.h>
-
-#include "../../native/c/simd.h"
+#include "../../native/c/linkage.h"
 
 /* |mu(0, X)|, and the sums of |mu(H, X)| over the H of X's first tier and over the other H. */
 enum { MOBIUS, EDGES_FIRST, EDGES_OTHER, WEIGHTS };
 enum { NO_TIER = INT32_MAX };
 
-typedef struct {
+SHARED(Moduli, {
     int64_t count, weights; /* a flat has a residue for each prime and each weight */
     const uint32_t *primes;
     const uint32_t *inverses; /* [n][prime], for n up to the number of hyperplanes */
-} Moduli;
+});
 
 /* The first tier that a set of hyperplanes meets, and how many of the set lie in it. */
 typedef struct {

@@ -1,4 +1,4 @@
-/* Sixteen numbers of 16 bits, in which the canonical forms keep their colours. */
+/* Computes with sixteen numbers of 16 bits, in which the canonical forms keep their colours. */
 
 enum { WORDS = 16 };
 typedef uint16_t Words __attribute__((vector_size(2 * WORDS), aligned(2), may_alias));

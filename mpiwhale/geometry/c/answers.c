@@ -1,4 +1,4 @@
-/* What a line of the last plane gives: vertices, a facet, or a part of the volume. */
+/* Turns a line of the last plane into vertices, a facet, or a part of the volume. */
 #include "walk.h"
 
 INLINE int64_t least_row(const Walk *walk, int64_t line) {
@@ -73,19 +73,19 @@ void write_facet(Walk *walk, int64_t line, Limb *out) {
     const Task *task = &walk->task;
     int64_t rank = task->rank, size = task->out_size, short_size = task->load_size;
     int64_t normal_size = walk->levels[rank - 1].size;
-    Limb *reach = out + rank * size, *middle = walk->spare[2];
+    Limb *reach = out + rank * size, *middle = walk->spare[1];
     set_pivot(walk, rank - 2, least_row(walk, line));
     sum_across(walk, line, walk->vertex);
     clear(reach, size), clear(middle, size);
     for (int64_t k = 0; k < rank; k++) {
         const Limb *normal = entry(walk, rank - 1, task->count + k, rank - 1);
-        shift_down(out + k * size, size, normal, normal_size, 0);
+        resize(out + k * size, size, normal, normal_size);
         multiply_add(size, reach, walk->vertex + k * short_size, short_size, out + k * size, size);
         multiply_add(size, middle, task->centre + k * short_size, short_size, out + k * size, size);
     }
-    Limb inward = extension(reach, size) & 1;
-    for (int64_t k = 0; k <= rank; k++) turn(out + k * size, size, inward);
-    turn(middle, size, inward);
+    Limb inward = is_negative(reach, size);
+    for (int64_t k = 0; k <= rank; k++) negate_if(out + k * size, size, inward);
+    negate_if(middle, size, inward);
     add_rows(reach + size, reach, middle, 1, 1, size);
     add_rows(reach, reach, middle, 0, 1, size);
     walk->work += rank * size * size;
@@ -98,14 +98,14 @@ void add_area(Walk *walk, Limb *volume) {
     Level *level = &walk->levels[t];
     prepare_division(walk, t, walk->task.out_bits);
     int64_t span = level->span, size = limbs_for(walk->task.minor_bits[t + 1] + 16);
-    Limb sums[2 * size], ray[2 * size], *area = walk->spare[2], *lost = walk->spare[3];
+    Limb sums[2 * size], ray[2 * size], *area = walk->spare[1], *lost = walk->spare[2];
     clear(sums, 2 * size), clear(area, span), clear(lost, span);
     for (int64_t line = 0; line < walk->line_count; line++) {
         for (int32_t i = walk->lines[line]; i >= 0; i = walk->rays[i].next) {
             for (int64_t k = 0; k < 2; k++) {
                 const Limb *minor = entry(walk, t, walk->rays[i].row, t + k);
-                shift_down(ray + k * size, size, minor, level->size, 0);
-                turn(ray + k * size, size, walk->rays[i].turned);
+                resize(ray + k * size, size, minor, level->size);
+                negate_if(ray + k * size, size, walk->rays[i].turned);
             }
             multiply_add(span, area, ray + size, size, sums, size);
             multiply_add(span, lost, ray, size, sums + size, size);

@@ -1,6 +1,6 @@
 /* Tests points against facets |n·y| <= reach. Their poles n / reach are kept in a tree of boxes,
  * so that a point meets only the facets that are near it. */
-#include "limbs.h"
+#include "doubles.h"
 
 #define LEAF 8
 #define MAX_DEPTH 48
@@ -8,13 +8,13 @@
 
 enum { INSIDE, OUTSIDE, DOUBTFUL };
 
-typedef struct {
+SHARED(Tree, {
     int64_t count, rank, size;
     const Limb *facets; /* as the walk gives them, about the origin */
     double *poles, *boxes;
     int64_t *numbers; /* the facet of each pole */
     int64_t *nodes;   /* in preorder: the first pole, the end, and the node after its subtree */
-} Tree;
+});
 
 static void swap_poles(Tree *tree, int64_t i, int64_t j) {
     int64_t number = tree->numbers[i];
@@ -53,7 +53,7 @@ static int64_t grow(Tree *tree, int64_t node, int64_t begin, int64_t end, int64_
 }
 
 /* The points to come have the true coordinates: the facets' over `denominator`. */
-EXPORT void plant_tree(Tree *tree, const Limb *denominator, int64_t size, int64_t points) {
+EXPORT(void, plant_tree, (Tree *tree, const Limb *denominator, int64_t size, int64_t points)) {
     Leading scale = leading(denominator, size);
     for (int64_t i = 0, rank = tree->rank; i < tree->count; i++) {
         const Limb *facet = tree->facets + i * (rank + 2) * tree->size;
@@ -78,7 +78,7 @@ static int is_beyond(const Tree *tree, int64_t pole, const Limb *point, int64_t 
     clear(sum, span);
     for (int64_t k = 0; k < rank; k++)
         multiply_add(span, sum, point + k * size, size, facet + k * tree->size, tree->size);
-    turn(sum, span, !extension(sum, span));
+    negate_if(sum, span, !extension(sum, span));
     multiply_add(span, sum, point + rank * size, size, facet + rank * tree->size, tree->size);
     return extension(sum, span) != 0;
 }
@@ -123,9 +123,8 @@ static int judge(const Tree *tree, const double *x, const double *centre, const 
 
 /* Judges the points from `next` on, and returns where it stopped. Without `exact`, some may be
  * left doubtful. */
-EXPORT int64_t judge_points(const Tree *tree, const double *points, const double *centre,
-                            const Limb *exact, int64_t size, uint8_t *verdicts, int64_t next,
-                            int64_t count) {
+EXPORT(int64_t, judge_points, (const Tree *tree, const double *points, const double *centre,
+        OPTIONAL const Limb *exact, int64_t size, uint8_t *verdicts, int64_t next, int64_t count)) {
     for (int64_t work = 0, rank = tree->rank; next < count && work < WORK_PER_CALL; next++) {
         const Limb *point = exact ? exact + next * (rank + 1) * size : NULL;
         verdicts[next] = (uint8_t)judge(tree, points + next * rank, centre, point, size, &work);

@@ -1,10 +1,13 @@
-/* Opens and closes a walk. All its arrays are in one block. */
+/* Lays out a walk and all its arrays in one block, which Python owns. */
 #include "walk.h"
 
-/* Sets the pointers into `memory`, and returns how many limbs they take. */
-static int64_t lay_out(Walk *walk, Limb *memory) {
-    const Task *task = &walk->task;
-    int64_t used = 0, rank = task->rank, count = task->count;
+INLINE int64_t head_words(const Task *task) {
+    return (int64_t)(sizeof(Walk) + (task->rank + 1) * sizeof(Level)) / 8;
+}
+
+/* Sets the pointers into `memory`, if that is not null, and returns how many words it needs. */
+static int64_t lay_out(Walk *walk, const Task *task, uint64_t *memory) {
+    int64_t used = head_words(task), rank = task->rank, count = task->count;
     int64_t load = task->width * task->load_size;
     int64_t longest = 2 * limbs_for(task->minor_bits[rank]) + task->out_size + 1;
 #define TAKE(pointer, items)                            \
@@ -17,13 +20,13 @@ static int64_t lay_out(Walk *walk, Limb *memory) {
         level->size = limbs_for(task->minor_bits[t < rank ? t + 1 : rank]);
         TAKE(level->alive, rows), TAKE(level->taken, t < rank - 2 ? count : 0);
         if (t > rank - 2 && (task->mode == VOLUME || task->mode == BOUNDARY)) continue;
-        TAKE(level->value, rank * walk->stride), TAKE(level->error, rank * walk->stride);
+        TAKE(level->value, rank * count), TAKE(level->error, rank * count);
         TAKE(level->entries, (count + rank) * rank * level->size);
         TAKE(level->known, t ? (count + rank) * rank : 0);
         TAKE(level->inverse, longest), TAKE(level->multipliers, rank * longest);
         TAKE(level->load, load);
     }
-    for (int i = 0; i < 4; i++) TAKE(walk->spare[i], longest);
+    for (int i = 0; i < 3; i++) TAKE(walk->spare[i], longest);
     TAKE(walk->scales, count), TAKE(walk->zeros, rank > 2 ? count : 0);
     TAKE(walk->rays, count), TAKE(walk->lines, count), TAKE(walk->bundles, rank > 2 ? count : 0);
     TAKE(walk->keys, count + 8), TAKE(walk->spare_keys, count + 8); /* read in eights */
@@ -34,22 +37,18 @@ static int64_t lay_out(Walk *walk, Limb *memory) {
     return used;
 }
 
-EXPORT void close_walk(Walk *walk) {
-    if (walk) free(walk->memory);
-    free(walk);
+EXPORT(int64_t, walk_words, (const Task *task)) {
+    uint64_t head[head_words(task)];
+    return lay_out((Walk *)head, task, NULL);
 }
 
-/* The directions span a space of rank 2 or more, and none is zero. NULL without memory. */
-EXPORT Walk *open_walk(const Task *task) {
-    Walk *walk = calloc(1, sizeof(Walk) + (task->rank + 1) * sizeof(Level));
-    if (!walk) return NULL;
+/* `state` is `walk_words` zeros. The directions span a space of rank 2 or more, and none is zero. */
+EXPORT(void, open_walk, (const Task *task, uint64_t *state)) {
+    Walk *walk = (Walk *)state;
     walk->task = *task, walk->stride = task->count;
-    walk->memory = calloc(lay_out(walk, NULL), sizeof(Limb));
-    if (!walk->memory) return close_walk(walk), NULL;
-    lay_out(walk, walk->memory);
+    lay_out(walk, task, state);
     walk->levels[0].stamp = ++walk->stamps;
     start_tableau(walk);
     if (task->normals) start_units(walk);
     enter_level(walk, task->mode == FACETS ? 0 : task->count);
-    return walk;
 }

@@ -1,5 +1,5 @@
-/* The tableau in integers, by Bareiss's rule. Its divisions are exact, so they are products
- * with an inverse modulo a power of two. */
+/* Works out the tableau in integers, by Bareiss's rule. Its divisions are exact, so they are
+ * products with an inverse modulo a power of two. */
 #include "walk.h"
 
 /* For quotients below 2^bits, which is the same in each call for a level. The level's scale is
@@ -8,14 +8,15 @@ void prepare_division(Walk *walk, int64_t t, int64_t bits) {
     Level *level = &walk->levels[t];
     if (level->inverse_known == level->stamp) return;
     const Limb one = 1, *scale = &one;
-    int64_t size = 1, at = 0;
+    int64_t size = 1;
     if (t) scale = entry(walk, t - 1, level[-1].pivot, level[-1].column), size = level[-1].size;
-    while (!scale[at]) at++;
-    level->zeros = 64 * at + __builtin_ctzll(scale[at]);
+    level->zeros = count_twos(scale);
     level->span = limbs_for(bits + level->zeros);
-    shift_down(walk->spare[0], level->span, scale, size, level->zeros);
-    turn(walk->spare[0], level->span, extension(scale, size) & 1);
-    invert(level->span, level->inverse, walk->spare[0], walk->spare[1]);
+    Limb *odd = walk->spare[0];
+    shift_down(odd, level->span, scale, size, level->zeros);
+    negate_if(odd, level->span, !is_negative(scale, size));
+    clear(level->inverse, level->span), level->inverse[0] = 1;
+    divide_negated(level->inverse, odd, inverse_of_odd(odd[0]), level->span);
     level->inverse_known = level->stamp;
 }
 
@@ -24,11 +25,11 @@ INLINE const Limb *multiplier(Walk *walk, int64_t t, int64_t k) {
     Level *level = &walk->levels[t];
     Limb *product = level->multipliers + k * level->span;
     if (level->multiplier_known[k] == level[1].stamp) return product;
-    Limb negative = extension(entry(walk, t, level->pivot, level->column), level->size) & 1;
+    Limb negative = is_negative(entry(walk, t, level->pivot, level->column), level->size);
     const Limb *value = entry(walk, t, level->pivot, k);
     clear(product, level->span);
     multiply_add(level->span, product, value, level->size, level->inverse, level->span);
-    turn(product, level->span, negative ^ (k != level->column));
+    negate_if(product, level->span, negative ^ (k != level->column));
     level->multiplier_known[k] = level[1].stamp;
     return product;
 }
@@ -41,8 +42,8 @@ void work_out_entry(Walk *walk, int64_t t, int64_t row, int64_t k) {
     level->known[at] = level->stamp;
     if (k == t - 1) {
         const Limb *pivot = entry(walk, t - 1, below->pivot, below->column);
-        shift_down(result, level->size, along, below->size, 0);
-        turn(result, level->size, extension(pivot, below->size) & 1);
+        resize(result, level->size, along, below->size);
+        negate_if(result, level->size, is_negative(pivot, below->size));
         return;
     }
     if (below->inverse_known != below->stamp)

@@ -1,5 +1,5 @@
-/* Vertices in lexicographic order: a radix sort from the top, which can stop and go on. */
-#include "limbs.h"
+/* Sorts vertices lexicographically, by a radix sort from the top that can stop and go on. */
+#include "../../exact/c/limbs.h"
 
 #define DIGIT_BITS 11
 #define FEW 12          /* rows, which are sorted by insertion */
@@ -12,7 +12,7 @@ typedef struct {
     int64_t begin, end, word;
 } Range;
 
-/* Python gives it as zeros. */
+/* Python gives it as `sort_words` zeros. */
 typedef struct {
     int64_t numbered, ranges, phase, at, shift;
     Limb low, high;
@@ -21,16 +21,16 @@ typedef struct {
     Range stack[];
 } Sort;
 
-EXPORT int64_t sort_words(int64_t count) {
+EXPORT(int64_t, sort_words, (int64_t count)) {
     return (int64_t)(sizeof(Sort) + (count / FEW + 1) * sizeof(Range)) / 8;
 }
 
 /* Of two opposite rows, keeps the one that is lexicographically negative. */
-EXPORT void turn_back(Limb *rows, int64_t count, int64_t width, int64_t size) {
+EXPORT(void, turn_back, (Limb *rows, int64_t count, int64_t width, int64_t size)) {
     for (; count--; rows += width * size) {
         int sign = 0;
         for (int64_t k = 0; k < width && !sign; k++) sign = sign_of(rows + k * size, size);
-        for (int64_t k = 0; k < width; k++) turn(rows + k * size, size, sign > 0);
+        for (int64_t k = 0; k < width; k++) negate_if(rows + k * size, size, sign > 0);
     }
 }
 
@@ -64,8 +64,9 @@ static void finish(Sort *sort, const Limb *rows, int64_t width, int64_t size, in
 
 /* Goes on sorting the rows' numbers into `order`,
  * with `keys` and `spare` as long. Returns 0 once it is done. */
-EXPORT int64_t sort_on(Sort *sort, const Limb *rows, int64_t count, int64_t width, int64_t size,
-                       int64_t *order, Limb *keys, int64_t *spare) {
+EXPORT(int64_t, sort_on, (int64_t *state, const Limb *rows, int64_t count, int64_t width,
+        int64_t size, int64_t *order, Limb *keys, int64_t *spare)) {
+    Sort *sort = (Sort *)state;
     Range *range = &sort->range;
     int64_t step = width * size;
     for (int64_t work = 0; sort->numbered < count; sort->numbered++) {
@@ -122,9 +123,9 @@ EXPORT int64_t sort_on(Sort *sort, const Limb *rows, int64_t count, int64_t widt
 }
 
 /* Points `begin` to `end` of the 2 * count: see `placed` in kernel.py. */
-EXPORT void place_rows(const Limb *rows, const int64_t *order, int64_t count, int64_t width,
-                       int64_t size, const Limb *centre, int64_t mirrored, int64_t begin,
-                       int64_t end, Limb *out) {
+EXPORT(void, place_rows, (const Limb *rows, const int64_t *order, int64_t count, int64_t width,
+        int64_t size, const Limb *centre, int64_t mirrored, int64_t begin, int64_t end,
+        Limb *out)) {
     for (int64_t i = begin, step = width * size; i < end; i++, out += step) {
         int64_t minus = i >= count, back = minus & mirrored;
         int64_t at = back ? 2 * count - 1 - i : i - minus * count, soon = back ? at - 8 : at + 8;
@@ -134,9 +135,13 @@ EXPORT void place_rows(const Limb *rows, const int64_t *order, int64_t count, in
 }
 
 /* a + b and a - b, for each row a of one array and each row b of the other. */
-EXPORT void cross_rows(const Limb *a, int64_t a_count, const Limb *b, int64_t b_count,
-                       int64_t width, int64_t size, Limb *out) {
+EXPORT(void, cross_rows, (const Limb *a, int64_t a_count, const Limb *b, int64_t b_count,
+        int64_t width, int64_t size, Limb *out)) {
     for (int64_t i = 0, step = width * size; i < a_count; i++)
         for (int64_t j = 0; j < 2 * b_count; j++, out += step)
             add_rows(out, a + i * step, b + j / 2 * step, j & 1, width, size);
+}
+
+EXPORT(void, sum_rows, (const Limb *rows, int64_t count, int64_t width, int64_t size, Limb *sum)) {
+    for (int64_t i = 0; i < count; i++) add_rows(sum, sum, rows + i * width * size, 0, width, size);
 }

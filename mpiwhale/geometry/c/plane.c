@@ -18,7 +18,7 @@ static __attribute__((noinline)) int exact_cross(Walk *walk, const Ray *a, const
     Limb *sum = walk->spare[0];
     clear(sum, span);
     multiply_add(span, sum, ay, size, bx, size);
-    turn(sum, span, 1);
+    negate_if(sum, span, 1);
     multiply_add(span, sum, ax, size, by, size);
     walk->work += 8 + span * span;
     return a->turned == b->turned ? sign_of(sum, span) : -sign_of(sum, span);

@@ -1,5 +1,7 @@
-/* The tableau in doubles, with bounds on their errors. A bound that is infinite or NaN fails
- * every test, and leaves the matter to the integers. */
+/* Eliminates rows in doubles, with bounds on their errors.
+ *
+ * This is Gauss's elimination along a flag, and no simplex method: it has no objective and no ratio
+ * test. A bound that is infinite or NaN fails every test, and leaves the matter to the integers. */
 #include "walk.h"
 
 void start_tableau(Walk *walk) {
@@ -7,8 +9,8 @@ void start_tableau(Walk *walk) {
     Level *level = walk->levels;
     int64_t rank = task->rank, size = level->size;
     for (int64_t at = 0; at < task->count * rank; at++)
-        shift_down(level->entries + at * size, size, task->directions + at * task->direction_size,
-                   task->direction_size, 0);
+        resize(level->entries + at * size, size, task->directions + at * task->direction_size,
+                   task->direction_size);
     for (int64_t k = 0; k < rank; k++) level->entries[((task->count + k) * rank + k) * size] = 1;
     level->grain = size == 1;
     for (int64_t row = 0; row < task->count; row++) {

@@ -1,5 +1,7 @@
-/* Facets as unit normals and offsets, four at a time in pairs of doubles. A facet whose numbers
- * the error bound does not round for certain is left as NaN, and written out in integers. */
+/* Rounds facets to unit normals and offsets, four at a time in pairs of doubles.
+ *
+ * This is measurably faster than rounding.c, which gets the facets that the error bound does not
+ * round for certain: they are left as NaN, and written out in integers. */
 #include "../../native/c/simd.h"
 #include "walk.h"
 
@@ -158,7 +160,7 @@ AVX2_END
 #endif
 
 /* The next facets of the plane, up to four, from row `count` of the task's arrays on. Those have
- * room for three more. Returns their number. */
+ * space for three more. Returns their number. */
 int64_t write_units(Walk *walk, int64_t count, Limb *out) {
     const Task *task = &walk->task;
     int64_t rank = task->rank, t = rank - 2, found = 0;

@@ -93,15 +93,16 @@ static int64_t visit_line(Walk *walk, int64_t line, Limb *out) {
     return (int64_t)walk->choices;
 }
 
-/* Writes up to `room` rows, or only counts them if `out` is NULL, and returns their number: one
+/* Writes up to `capacity` rows, or only counts them if `out` is NULL, and returns their number: one
  * for each two opposite vertices or facets. A volume is added to `out`. -1 means the end. */
-EXPORT int64_t walk_on(Walk *walk, Limb *out, int64_t room) {
+EXPORT(int64_t, walk_on, (uint64_t *state, OPTIONAL Limb *out, int64_t capacity)) {
+    Walk *walk = (Walk *)state;
     const Task *task = &walk->task;
     int64_t count = 0, step = task->mode == FACETS ? (task->rank + 2) * task->out_size
                                                    : task->width * task->load_size;
     if (walk->depth < 0) return -1;
     walk->work = walk->written = 0;
-    while (walk->depth >= 0 && count < room && walk->work < WORK_PER_CALL) {
+    while (walk->depth >= 0 && count < capacity && walk->work < WORK_PER_CALL) {
         Level *level = &walk->levels[walk->depth];
         if (walk->choice < walk->choices) {
             next_vertex(walk, out + count++ * step);

@@ -1,12 +1,11 @@
-/* The walk round the zones. docs/method/zones.md has the proofs.
+/* Declares the state of the walk through the flags of flats. docs/method/zones.md has the proofs.
  *
  * Level t is the tableau after t pivots. A row's first t entries are its coefficients on those
  * pivots, and the others are what is left of it. Each entry is at hand as a double with a bound
  * on its error, and is worked out as an integer, a minor, only when it is asked for. */
-#ifndef MPIWHALE_ZONES_WALK_H
-#define MPIWHALE_ZONES_WALK_H
+#pragma once
 
-#include "limbs.h"
+#include "doubles.h"
 
 #define MAX_RANK 63
 #define ULP 0x1p-52
@@ -16,7 +15,7 @@
 enum { VERTICES, FACETS, VOLUME, BOUNDARY };
 
 /* What Python gives. The arrays outlive the walk. */
-typedef struct {
+SHARED(Task, {
     int64_t mode, count, rank, direction_size;
     int64_t width, load_size; /* numbers in a load, and limbs in each */
     int64_t out_bits, out_size; /* of a number of a facet, or of the volume */
@@ -24,9 +23,9 @@ typedef struct {
     const int64_t *minor_bits; /* for each order up to the rank */
     /* For facets as doubles: a bound on the loads, one over their denominator, and the rows. */
     int64_t load_bits;
-    const Limb *reciprocal;
-    double *normals, *offsets;
-} Task;
+    OPTIONAL const Limb *reciprocal;
+    OPTIONAL double *normals, *offsets;
+});
 
 typedef struct {
     uint64_t stamp;        /* new whenever the pivot below changes */
@@ -73,7 +72,7 @@ typedef struct {
     uint64_t stamps;
     int64_t *scales; /* the doubles of row j are 2^-scales[j] of the true ones */
     double *zeros;
-    Limb *spare[4], *memory;
+    Limb *spare[3];
 
     Ray *rays;
     Bundle *bundles;
@@ -136,5 +135,3 @@ INLINE void sum_across(const Walk *walk, int64_t line, Limb *to) {
     add_rows(to, walk->before + walk->line_count * load, before, 1, width, size);
     add_rows(to, to, before + load, 1, width, size);
 }
-
-#endif

@@ -1,57 +1,16 @@
-/* Integers of any fixed length. A proved bound on the minors sets it, so nothing overflows.
+/* Pivots on integers of a length that a proved bound on the minors sets, so nothing overflows.
  *
  * With d = odd · 2^twos, the update (p·x - q·y) / d is computed as (p/odd)·x - (q/odd)·y
- * modulo a power of two that leaves room for the shift by `twos`. That needs no long division. */
+ * modulo a power of two that leaves space for the shift by `twos`. That needs no long division. */
 #include "tableau.h"
-
-INLINE bool is_negative(const Limb *x, int64_t limbs) { return x[limbs - 1] >> 63; }
 
 INLINE Limb *entry(const Tableau *t, int column, int row) {
     return t->limbs + ((int64_t)column * (t->rank + 1) + row) * t->arrangement->limbs;
 }
 
-INLINE void copy_signed(Limb *out, const Limb *x, bool negate, int64_t limbs) {
-    Limb flip = -(Limb)negate, carry = negate;
-    for (int64_t i = 0; i < limbs; i++) {
-        out[i] = (x[i] ^ flip) + carry;
-        carry &= out[i] == 0;
-    }
-}
-
-INLINE void widen(Limb *out, int64_t wide, const Limb *x, int64_t limbs) {
-    Limb fill = -(Limb)is_negative(x, limbs);
-    for (int64_t i = 0; i < wide; i++) out[i] = i < limbs ? x[i] : fill;
-}
-
-/* sum += factor · x, modulo 2^(64 limbs) */
-INLINE void add_multiple(Limb *sum, Limb factor, const Limb *x, int64_t limbs) {
-    Limb carry = 0;
-    for (int64_t i = 0; i < limbs; i++) {
-        TwoLimbs part = (TwoLimbs)factor * x[i] + sum[i] + carry;
-        sum[i] = (Limb)part;
-        carry = (Limb)(part >> 64);
-    }
-}
-
-/* x = -x / odd, modulo 2^(64 limbs): the digits of the multiple of `odd` that clears x. */
-static void divide_negated(Limb *x, const Limb *odd, Limb inverse, int64_t limbs) {
-    for (int64_t i = 0; i < limbs; i++) {
-        Limb digit = -x[i] * inverse;
-        add_multiple(x + i, digit, odd, limbs - i);
-        x[i] = digit;
-    }
-}
-
-/* Needs a limb of x beyond the last one that it reads from. */
-INLINE void shift_down(Limb *out, int64_t limbs, const Limb *x, int64_t bits) {
-    x += bits / 64;
-    for (int64_t i = 0; i < limbs; i++)
-        out[i] = (Limb)(((TwoLimbs)x[i + 1] << 64 | x[i]) >> bits % 64);
-}
-
 /* The index of the highest limb that is more than the sign. */
 INLINE int64_t top_limb(const Limb *x, int64_t limbs) {
-    Limb fill = -(Limb)is_negative(x, limbs);
+    Limb fill = extension(x, limbs);
     int64_t top = limbs - 1;
     while (top > 0 && x[top] == fill) top--;
     return top;
@@ -74,7 +33,7 @@ INLINE int publish(Tableau *t, int from, int to, int64_t limbs, int64_t unit) {
     for (int row = 0; row <= t->rank; row++) {
         const Limb *x = entry(t, to, row);
         t->shadow[to * t->stride + row] = approximate(x, limbs, unit);
-        negative |= (uint64_t)is_negative(x, limbs) << row;
+        negative |= is_negative(x, limbs) << row;
     }
     return settle(t, from, to, negative);
 }
@@ -82,7 +41,7 @@ INLINE int publish(Tableau *t, int from, int to, int64_t limbs, int64_t unit) {
 /* Returns the unit of the shadow. */
 static int64_t set_scale(Tableau *t, const Limb *scale, bool negate) {
     int64_t limbs = t->arrangement->limbs;
-    copy_signed(t->limb_scale, scale, negate, limbs);
+    copy_signed(t->limb_scale, scale, limbs, negate);
     int64_t unit = top_limb(t->limb_scale, limbs);
     t->shadow_scale = approximate(t->limb_scale, limbs, unit);
     return unit;
@@ -96,11 +55,11 @@ static void load(Tableau *t) {
         const Limb *source = a->start + start_column(t, from) * a->rank * limbs;
         Limb *slack = entry(t, to, t->rank);
         if (from < t->rank) memset(slack, 0, limbs * sizeof(Limb));
-        else copy_signed(slack, a->scale, true, limbs);
+        else copy_signed(slack, a->scale, limbs, true);
         for (int row = 0; row < t->rank; row++) {
             bool negate = column_is_negated(t, from) != row_is_negated(t, row);
-            copy_signed(entry(t, to, row), source + row * limbs, negate, limbs);
-            add_limbs(slack, entry(t, to, row), limbs);
+            copy_signed(entry(t, to, row), source + row * limbs, limbs, negate);
+            add_signed(slack, slack, entry(t, to, row), 0, limbs);
         }
         to = publish(t, from, to, limbs, unit);
     }
@@ -113,22 +72,21 @@ static int64_t prepare(Tableau *t, int pivot_row, int column, int64_t twos, int6
                        Limb *factors) {
     int64_t limbs = t->arrangement->limbs;
     Limb *odd = factors + (t->rank + 2) * wide, *old_scale = odd + wide;
-    widen(old_scale, limbs + wide, t->limb_scale, limbs);
-    shift_down(odd, wide, old_scale, twos);
+    resize(old_scale, wide, t->limb_scale, limbs);
+    shift_down(odd, wide, t->limb_scale, limbs, twos);
     bool negate = is_negative(entry(t, column, pivot_row), limbs);
     int64_t unit = set_scale(t, entry(t, column, pivot_row), negate);
-    widen(factors, wide, t->limb_scale, limbs);
-    copy_signed(factors, factors, true, wide);
+    resize(factors, wide, t->limb_scale, limbs);
+    negate_if(factors, wide, true);
     for (int row = 0; row <= t->rank; row++) {
         Limb *q = factors + (row + 1) * wide, *x = entry(t, column, row);
-        widen(q, wide, x, limbs);
+        resize(q, wide, x, limbs);
         memset(x, 0, limbs * sizeof(Limb));
         if (row == pivot_row) {
             memcpy(x, old_scale, limbs * sizeof(Limb));
-            copy_signed(old_scale, old_scale, true, wide);
-            add_limbs(q, old_scale, wide);
+            add_signed(q, q, old_scale, 1, wide);
         }
-        copy_signed(q, q, negate, wide);
+        negate_if(q, wide, negate);
     }
     Limb inverse = inverse_of_odd(odd[0]);
     for (int i = 0; i < t->rank + 2; i++) divide_negated(factors + i * wide, odd, inverse, wide);
@@ -137,21 +95,17 @@ static int64_t prepare(Tableau *t, int pivot_row, int column, int64_t twos, int6
 
 INLINE void pivot_with_lengths(Tableau *t, int pivot_row, int column, int64_t twos, int64_t limbs,
                                int64_t wide) {
-    const Limb *p = t->scratch;
-    int64_t unit = prepare(t, pivot_row, column, twos, wide, t->scratch);
-    Limb x[wide], y[wide], sum[wide];
+    const Limb *p = t->factors;
+    int64_t unit = prepare(t, pivot_row, column, twos, wide, t->factors);
+    Limb y[limbs], sum[wide];
     int to = t->first;
     for (int from = to; from < t->end; from++) {
-        widen(y, wide, entry(t, from, pivot_row), limbs);
+        memcpy(y, entry(t, from, pivot_row), sizeof y);
         for (int row = 0; row <= t->rank; row++) {
-            widen(x, wide, entry(t, from, row), limbs);
-            memset(sum, 0, wide * sizeof(Limb));
-#pragma GCC unroll 6
-            for (int64_t i = 0; i < wide; i++) {
-                add_multiple(sum + i, x[i], p, wide - i);
-                add_multiple(sum + i, y[i], p + (row + 1) * wide, wide - i);
-            }
-            shift_down(entry(t, to, row), limbs, sum, twos);
+            memset(sum, 0, sizeof sum);
+            add_product(sum, entry(t, from, row), limbs, p, wide);
+            add_product(sum, y, limbs, p + (row + 1) * wide, wide);
+            shift_down(entry(t, to, row), limbs, sum, wide, twos);
         }
         to = publish(t, from, to, limbs, unit);
     }
@@ -159,14 +113,12 @@ INLINE void pivot_with_lengths(Tableau *t, int pivot_row, int column, int64_t tw
 }
 
 static bool pivot(Tableau *t, int row, int column) {
-    int64_t limbs = t->arrangement->limbs, zeros = 0;
-    while (!t->limb_scale[zeros]) zeros++;
-    int64_t twos = 64 * zeros + __builtin_ctzll(t->limb_scale[zeros]);
+    int64_t limbs = t->arrangement->limbs, twos = count_twos(t->limb_scale), zeros = twos / 64;
     switch (zeros ? 0 : limbs) { /* constants unroll the lengths that arrays of doubles need */
-    case 2: pivot_with_lengths(t, row, column, twos % 64, 2, 3); break;
-    case 3: pivot_with_lengths(t, row, column, twos % 64, 3, 4); break;
-    case 4: pivot_with_lengths(t, row, column, twos % 64, 4, 5); break;
-    case 5: pivot_with_lengths(t, row, column, twos % 64, 5, 6); break;
+    case 2: pivot_with_lengths(t, row, column, twos & 63, 2, 3); break;
+    case 3: pivot_with_lengths(t, row, column, twos & 63, 3, 4); break;
+    case 4: pivot_with_lengths(t, row, column, twos & 63, 4, 5); break;
+    case 5: pivot_with_lengths(t, row, column, twos & 63, 5, 6); break;
     default: pivot_with_lengths(t, row, column, twos, limbs, limbs + zeros + 1);
     }
     return true;

@@ -1,9 +1,11 @@
-/* Integers below 2^49, held exactly in doubles, four to a vector. The shadow is the tableau.
+/* Pivots on integers below 2^49, held exactly in doubles, four to a vector. This is the fastest
+ * arithmetic, and its shadow is the tableau.
  *
  * An update is (p·x - q·y) / d, and is known to be an integer. Kahan's use of the fused
  * multiply-add gets the numerator to a relative error of 2u, with u = 2^-53, however much
  * cancels. The reciprocal and the product add u each. Below 2^49 the error is thus about 1/4
  * at most, and rounding gives the integer. Every result is checked against that limit. */
+#include "../../native/c/simd.h"
 #include "tableau.h"
 
 #if HAVE_AVX2

@@ -1,5 +1,5 @@
-/* Integers below 2^61, with products of 128 bits. Below 2^49 the shadow is exact, so the search
- * takes the same steps here as on vectors, and finds the same certificate. */
+/* Pivots on integers below 2^61, measurably faster than on limbs. Below 2^49 the shadow is exact,
+ * so the search takes the same steps here as on vectors, and finds the same certificate. */
 #include "tableau.h"
 
 enum { LIMIT_BITS = 61 };
@@ -67,16 +67,10 @@ static bool pivot(Tableau *t, int pivot_row, int column) {
 
 void store_primitive(int64_t *entries, const Tableau *t, Limb *out) {
     int64_t divisor = 0, limbs = t->arrangement->limbs;
-    for (int i = 0; i < t->rank && divisor != 1; i++)
-        for (int64_t rest = llabs(entries[i]); rest;) {
-            int64_t next = divisor % rest;
-            divisor = rest;
-            rest = next;
-        }
+    for (int i = 0; i < t->rank && divisor != 1; i++) divisor = gcd(divisor, entries[i]);
     for (int i = 0; i < t->rank; i++) {
-        out[i * limbs] = (Limb)(divisor > 1 ? entries[i] / divisor : entries[i]);
-        for (int64_t high = 1; high < limbs; high++)
-            out[i * limbs + high] = -(Limb)(entries[i] < 0);
+        Limb entry = (Limb)(divisor > 1 ? entries[i] / divisor : entries[i]);
+        resize(out + i * limbs, limbs, &entry, 1);
     }
 }
 

@@ -1,5 +1,6 @@
 /* Finds a vertex's certificate, and then all its walls, on one tableau.
  *
+ * This is the one simplex method that lists any zonotope, in each of three arithmetics.
  * Every verdict rests on exact signs. The sizes in the shadow only choose among the pivots that
  * the signs allow, and after a while the least index takes over, which cannot cycle (Bland). */
 #include "tableau.h"

@@ -1,5 +1,7 @@
-/* The walls and the certificate of each vertex of a batch: the oracle, then the search in the
- * narrowest arithmetic that holds it. */
+/* Finds the walls and the certificate of each vertex of a batch: by the oracle, and then by the
+ * search in the narrowest arithmetic that holds it. */
+#include "../../native/c/scratch.h"
+#include "../../native/c/simd.h"
 #include "tableau.h"
 
 enum { SLICE = 64 };
@@ -8,37 +10,23 @@ typedef struct {
     Tableau tableau;
     uint64_t *member_slices, *redundant_slices; /* of each edge: one bit for each vertex */
     uint8_t *in_start_basis;
-    void *blocks[16];
-    int block_count;
-    bool failed;
-} WorkFolder;
+} Workspace;
 
-static void *allocate(WorkFolder *w, int64_t count, size_t size) {
-    void *block = w->blocks[w->block_count++] = calloc((size_t)count, size);
-    w->failed |= !block;
-    return block;
-}
-
-static void open_work_folder(WorkFolder *w, const Arrangement *a) {
+static void open_workspace(Workspace *w, Scratch *scratch, const Arrangement *a) {
     Tableau *t = &w->tableau;
     int64_t columns = a->rank + a->size;
     t->arrangement = a;
     t->rank = (int)a->rank;
     t->stride = (t->rank + LANES) / LANES * LANES;
-    t->edge = allocate(w, columns, sizeof *t->edge);
-    t->negative = allocate(w, columns, sizeof *t->negative);
-    t->verdict = allocate(w, a->size, sizeof *t->verdict);
-    t->weight = allocate(w, a->size, sizeof *t->weight);
-    t->shadow = allocate(w, columns * t->stride, sizeof(double));
-    t->start_shadow = allocate(w, columns * t->stride, sizeof(double));
-    t->words = allocate(w, columns * t->stride, sizeof *t->words);
-    t->limbs = allocate(w, columns * (a->rank + 1) * a->limbs, sizeof(Limb));
-    t->limb_scale = allocate(w, a->limbs, sizeof(Limb));
-    t->scratch = allocate(w, (a->rank + 5) * 2 * a->limbs, sizeof(Limb));
-    w->member_slices = allocate(w, a->size, sizeof(uint64_t));
-    w->redundant_slices = allocate(w, a->size, sizeof(uint64_t));
-    w->in_start_basis = allocate(w, a->size, 1);
-    if (w->failed) return;
+    TAKE(scratch, t->edge, columns), TAKE(scratch, t->negative, columns);
+    TAKE(scratch, t->verdict, a->size), TAKE(scratch, t->weight, a->size);
+    TAKE(scratch, t->shadow, columns * t->stride), TAKE(scratch, t->start_shadow, columns * t->stride);
+    TAKE(scratch, t->words, columns * t->stride);
+    TAKE(scratch, t->limbs, columns * (a->rank + 1) * a->limbs), TAKE(scratch, t->limb_scale, a->limbs);
+    TAKE(scratch, t->factors, (a->rank + 4) * 2 * a->limbs);
+    TAKE(scratch, w->member_slices, a->size), TAKE(scratch, w->redundant_slices, a->size);
+    TAKE(scratch, w->in_start_basis, a->size);
+    if (scratch->is_short) return;
     for (int row = 0; row < t->rank; row++) w->in_start_basis[a->basis[row]] = 1;
     for (int64_t column = 0; column < columns && a->first_tier == VECTOR_TIER; column++)
         for (int row = 0; row < t->rank; row++)
@@ -48,7 +36,7 @@ static void open_work_folder(WorkFolder *w, const Arrangement *a) {
 
 /* Of three edges with i + j = k, one constraint is the sum of the other two, and so no wall.
  * This is tested for up to 64 vertices at once. */
-static void run_oracle(WorkFolder *w, const Arrangement *a, const uint8_t *members, int64_t count) {
+static void run_oracle(Workspace *w, const Arrangement *a, const uint8_t *members, int64_t count) {
     uint64_t *in = w->member_slices, *redundant = w->redundant_slices;
     for (int64_t j = 0; j < a->size; j++) {
         uint64_t slice = 0;
@@ -67,7 +55,7 @@ static void run_oracle(WorkFolder *w, const Arrangement *a, const uint8_t *membe
     }
 }
 
-static void list_columns(WorkFolder *w, int slot) {
+static void list_columns(Workspace *w, int slot) {
     Tableau *t = &w->tableau;
     const Arrangement *a = t->arrangement;
     int end = t->rank;
@@ -89,15 +77,16 @@ static void store_walls(const Tableau *t, uint8_t *walls) {
 }
 
 /* `tiers` counts the vertices that each arithmetic finished. */
-EXPORT int64_t solve_vertices(const Arrangement *a, int64_t vectors, const uint8_t *members,
-                              int64_t count, uint8_t *walls, Limb *certificates, int64_t *tiers) {
+EXPORT(int64_t, solve_vertices, (const Arrangement *a, int64_t vectors, const uint8_t *members,
+        int64_t count, uint8_t *walls, Limb *certificates, int64_t *tiers)) {
     const Arithmetic *arithmetics[TIERS] = {NULL, &word_arithmetic, &limb_arithmetic};
 #if HAVE_AVX2
     arithmetics[VECTOR_TIER] = &vector_arithmetic;
 #endif
-    WorkFolder w = {0};
-    open_work_folder(&w, a);
-    enum Status status = w.failed ? NO_MEMORY : DONE;
+    Workspace w = {0};
+    Scratch scratch = {0};
+    open_workspace(&w, &scratch, a);
+    enum Status status = scratch.is_short ? NO_MEMORY : DONE;
     for (int64_t v = 0; v < count && status == DONE; v++) {
         w.tableau.members = members + v * a->width;
         if (v % SLICE == 0 && a->triple_count)
@@ -111,6 +100,6 @@ EXPORT int64_t solve_vertices(const Arrangement *a, int64_t vectors, const uint8
         }
         if (status == DONE) store_walls(&w.tableau, walls + v * a->width);
     }
-    while (w.block_count) free(w.blocks[--w.block_count]);
+    give_back(&scratch);
     return status;
 }

@@ -1,4 +1,4 @@
-/* The fraction-free tableau of one vertex.
+/* Declares the fraction-free tableau of one vertex.
  *
  * Each edge gives a constraint c·a > 0, with a its normal for a member and the negative
  * otherwise. `rank` constraints are the basis. A column holds another one's coefficients in
@@ -8,17 +8,15 @@
  *
  * Three arithmetics keep the entries exact. The search sees only their signs, and a shadow in
  * floating point that guides its choices. */
-#ifndef MPIWHALE_TABLEAU_H
-#define MPIWHALE_TABLEAU_H
+#pragma once
 
-#include "../../exact/c/exact.h"
+#include "../../exact/c/sets.h"
 
 enum { MAX_ROWS = 64, LANES = 4 };
 enum Tier { VECTOR_TIER, WORD_TIER, LIMB_TIER, TIERS };
 enum Verdict { UNDECIDED, REDUNDANT, WALL };
 
-/* Mirrored in kernel.py. */
-typedef struct {
+SHARED(Arrangement, {
     int64_t size, rank, width;
     int64_t limbs;      /* enough for every minor, by a proved bound */
     int64_t first_tier; /* the narrowest that holds the start */
@@ -29,7 +27,7 @@ typedef struct {
     const Limb *scale;      /* the starting determinant */
     const int32_t *triples; /* edges (i, j, k) such that i + j = k */
     volatile int64_t given_up; /* set by another thread, which wants no result any more */
-} Arrangement;
+});
 
 typedef struct {
     const Arrangement *arrangement;
@@ -43,7 +41,7 @@ typedef struct {
     double *weight;     /* of each edge: 1 / c·a, which puts all constraints on one scale */
     double *shadow, *start_shadow, shadow_scale;
     int64_t *words, word_scale;
-    Limb *limbs, *limb_scale, *scratch;
+    Limb *limbs, *limb_scale, *factors;
 } Tableau;
 
 /* `load` fills the columns that `edge` lists. `pivot` exchanges a row and a column, and returns
@@ -80,5 +78,3 @@ INLINE bool column_is_negated(const Tableau *t, int column) {
 INLINE bool row_is_negated(const Tableau *t, int row) {
     return !has_bit(t->members, t->basic[row]);
 }
-
-#endif

@@ -1,5 +1,5 @@
-/* What this processor can do. */
+/* Tells which vector instructions this processor has. */
 #include "simd.h"
 
 /* 0 for neither, 1 for AVX2, 2 for AVX-512 too. */
-EXPORT int vector_level(void) { return cpu_has_avx2() + cpu_has_avx512(); }
+EXPORT(int64_t, vector_level, (void)) { return cpu_has_avx2() + cpu_has_avx512(); }

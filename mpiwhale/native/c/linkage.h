@@ -1,8 +1,18 @@
-/* Apart from simd.h, whose intrinsics take the compiler half a second in each file. */
-#ifndef MPIWHALE_LINKAGE_H
-#define MPIWHALE_LINKAGE_H
+/* Declares what Python may use of a library.
+ *
+ * EXPORT and SHARED also store their own text in the library. native/declarations.py reads it
+ * there and checks every argument and field against it, so nothing is declared twice. */
+#pragma once
 
-#define EXPORT __attribute__((visibility("default")))
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
 #define INLINE static inline __attribute__((always_inline))
+#define VISIBLE __attribute__((visibility("default")))
+#define TEXT_OF(name) VISIBLE __attribute__((weak)) const char declaration_of_##name[]
 
-#endif
+#define EXPORT(result, name, parameters) TEXT_OF(name) = #result #parameters; VISIBLE result name parameters
+#define SHARED(name, ...) TEXT_OF(name) = "struct" #__VA_ARGS__; typedef struct __VA_ARGS__ name
+#define OPTIONAL /* marks a pointer that may be null */

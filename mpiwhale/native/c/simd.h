@@ -1,8 +1,7 @@
-/* Run-time choice of the vector path. Nothing is built with -mavx2 or -march=native, since
- * login nodes and compute nodes differ: vector code stands between AVX2_BEGIN and AVX2_END,
- * or AVX512_BEGIN and AVX512_END. */
-#ifndef MPIWHALE_SIMD_H
-#define MPIWHALE_SIMD_H
+/* Lets the vector path be chosen at run time. Nothing is built with -mavx2 or -march=native,
+ * since login nodes and compute nodes differ: vector code stands between AVX2_BEGIN and AVX2_END,
+ * or their likes for AVX-512. The intrinsics take half a second to compile, in each file. */
+#pragma once
 
 #include "linkage.h"
 
@@ -37,6 +36,4 @@ static inline int cpu_has_avx512(void) {
 #define HAVE_AVX2 0
 static inline int cpu_has_avx512(void) { return 0; }
 static inline int cpu_has_avx2(void) { return 0; }
-#endif
-
 #endif

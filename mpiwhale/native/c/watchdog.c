@@ -3,19 +3,12 @@
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdint.h>
-#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-#include "simd.h"
+#include "linkage.h"
 
-enum { TICK_MS = 20, AFTER_SAVING_MS = 500, PATH_BYTES = 4096 };
-
-typedef struct {
-    volatile int64_t saving;
-    char draft[PATH_BYTES]; /* a file to remove, or empty */
-} Activity;
+enum { TICK_MS = 20, AFTER_SAVING_MS = 500 };
 
 static int64_t now_ms(void) {
     struct timespec now;
@@ -28,10 +21,11 @@ static void say(const char *text) {
     (void)written;
 }
 
-/* `signals` gives a byte for each signal. Returns once it is closed, unless the process ends. */
-EXPORT void watch_interrupts(int64_t signals, const Activity *activity, int64_t echo_ms,
-                             int64_t patience_ms, const char *answer, const char *last_words,
-                             int64_t exit_code) {
+/* `signals` gives a byte for each signal. Returns once it is closed, unless the process ends.
+ * `draft` is a file to remove then, or empty. */
+EXPORT(void, watch_interrupts, (int64_t signals, const volatile int64_t *saving, const char *draft,
+        int64_t echo_ms, int64_t patience_ms, const char *answer, const char *last_words,
+        int64_t exit_code)) {
     struct pollfd source = {.fd = (int)signals, .events = POLLIN};
     int64_t first = -1, deadline = INT64_MAX;
     while (now_ms() < deadline) {
@@ -47,10 +41,10 @@ EXPORT void watch_interrupts(int64_t signals, const Activity *activity, int64_t 
                 break;
             }
         }
-        if (activity->saving && deadline < now_ms() + AFTER_SAVING_MS)
+        if (*saving && deadline < now_ms() + AFTER_SAVING_MS)
             deadline = now_ms() + AFTER_SAVING_MS;
     }
-    if (activity->draft[0]) unlink(activity->draft);
+    if (draft[0]) unlink(draft);
     say(last_words);
     _exit((int)exit_code);
 }

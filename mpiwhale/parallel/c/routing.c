@@ -1,5 +1,5 @@
 /* Groups records by the rank that owns their hash: a stable counting sort. */
-#include "../../exact/c/exact.h"
+#include "../../exact/c/sets.h"
 
 typedef struct {
     uint64_t ranks, parts, first_part;
@@ -61,8 +61,8 @@ INLINE int64_t group(const char *records, int64_t count, size_t width, Split spl
 
 /* `counts` and `next` have a zero for each rank. Returns how many records are in the pass, or -1
  * without memory. */
-EXPORT int64_t group_by_owner(const char *records, int64_t count, int64_t width, int64_t ranks,
-                              int64_t pass, int64_t passes, char *grouped, int64_t *counts, int64_t *next) {
+EXPORT(int64_t, group_by_owner, (const void *records, int64_t count, int64_t width, int64_t ranks,
+        int64_t pass, int64_t passes, void *grouped, int64_t *counts, int64_t *next)) {
     Split split = {(uint64_t)ranks, (uint64_t)(ranks * passes), (uint64_t)(ranks * pass)};
     /* The whale's width, as a constant, turns the copy into two moves. */
     return width == 14 ? group(records, count, 14, split, grouped, counts, next)

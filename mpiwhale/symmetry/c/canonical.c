@@ -1,28 +1,28 @@
-/* The least image of a vertex under a group, along a stabiliser chain.
+/* Finds the least image of a vertex under a group, along a stabiliser chain.
  *
  * A vertex is known by its values under some linear forms, the probes, which the group permutes
  * up to sign. Each level brings the least value that it can to its base probe, and keeps all
  * images that tie. Equal images merge and add their multiplicities, so the multiplicity of the
  * last one is the order of the stabiliser. Values are modulo 2^64, and compare as signed. */
-#include "../../exact/c/exact.h"
+#include "../../exact/c/sets.h"
 
 enum { TIES_BEFORE_PRESORT = 256 };
 
-/* Mirrored in orbits.py. A signed index is 2x for x, and 2x + 1 for its negative. */
-typedef struct {
+/* A signed index is 2x for x, and 2x + 1 for its negative. */
+SHARED(Chain, {
     int64_t size, width, probes, levels, limbs, inner;
     const Limb *left;  /* size × inner: the sums are those of ±rows, with + for members */
-    const Limb *right; /* probes × inner: values are right · sums ± 1; if NULL, the sums */
+    OPTIONAL const Limb *right; /* probes × inner: values are right · sums ± 1, or else the sums */
     const int64_t *first_coset;                /* of each level, and one past the last */
     const int32_t *orbit;                      /* of each coset: its image of the base probe */
     const int32_t *probe_images, *edge_images; /* of each coset */
-} Chain;
+});
 
 /* A tie is `probes` values, `limbs` of multiplicity, a coset for each level, and a last word
  * that says whether it began as the opposite vertex. */
 typedef struct {
     Limb *words;
-    int64_t count, room;
+    int64_t count, capacity;
 } Ties;
 
 typedef struct {
@@ -34,10 +34,10 @@ typedef struct {
 } Descent;
 
 static bool reserve(Ties *ties, int64_t words) {
-    if (words > ties->room) {
+    if (words > ties->capacity) {
         free(ties->words);
         ties->words = malloc(2 * words * sizeof(Limb));
-        ties->room = ties->words ? 2 * words : 0;
+        ties->capacity = ties->words ? 2 * words : 0;
     }
     return ties->words;
 }
@@ -86,7 +86,7 @@ static void merge(Descent *d, int64_t slot_count) {
         }
         Limb *other = d->next.words + (*held - 1) * d->tie_words;
         if (!memcmp(other, tie, c->probes * sizeof(Limb))) {
-            add_limbs(other + c->probes, tie + c->probes, c->limbs);
+            add_signed(other + c->probes, other + c->probes, tie + c->probes, 0, c->limbs);
             return;
         }
     }
@@ -185,8 +185,8 @@ static bool descend(Descent *d, uint8_t *members, bool with_opposite, bool preso
 
 /* Under the subgroup of the levels from `first_level`. With `halves`, the central symmetry joins
  * it, and the image is one with at most half of the edges as members. */
-EXPORT int64_t least_images(const Chain *c, int64_t first_level, int64_t halves, uint8_t *members,
-                            int64_t count, Limb *stabilisers) {
+EXPORT(int64_t, least_images, (const Chain *c, int64_t first_level, int64_t halves,
+        uint8_t *members, int64_t count, Limb *stabilisers)) {
     Descent d = {.chain = c, .first_level = first_level,
                  .tie_words = c->probes + c->limbs + c->levels + 1};
     d.sums = malloc(c->inner * sizeof(Limb));

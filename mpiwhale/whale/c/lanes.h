@@ -1,4 +1,4 @@
-/* A vector of 16-bit lanes, one for each of several vertices or LPs. Arithmetic wraps round.
+/* Computes in 16-bit lanes, one for each of several vertices or LPs. Arithmetic wraps round.
  * The including file sets LANES. A lane's results do not depend on how many there are. */
 
 typedef uint16_t Lanes __attribute__((vector_size(2 * LANES), may_alias));
@@ -18,6 +18,7 @@ INLINE void set_lane(Lanes *vector, unsigned lane, int value) {
 #if LANES == 32
 
 typedef __mmask32 Mask;
+typedef uint32_t LaneBits;
 
 INLINE Mask greater(Lanes a, Lanes b) { return _mm512_cmpgt_epi16_mask((__m512i)a, (__m512i)b); }
 INLINE Mask equal(Lanes a, Lanes b) { return _mm512_cmpeq_epi16_mask((__m512i)a, (__m512i)b); }
@@ -53,6 +54,8 @@ INLINE Mask mask_of(uint32_t bits) {
 
 #if LANES == 16
 
+typedef uint16_t LaneBits;
+
 INLINE uint32_t bits_of(Mask mask) {
     __m128i low = _mm256_castsi256_si128((__m256i)mask), high = _mm256_extracti128_si256((__m256i)mask, 1);
     return (uint32_t)_mm_movemask_epi8(_mm_packs_epi16(low, high));
@@ -64,6 +67,8 @@ INLINE bool is_zero(Lanes a) { return _mm256_testz_si256((__m256i)a, (__m256i)a)
 INLINE Lanes signed_by(Lanes value, Lanes a, Lanes b) { return (Lanes)_mm256_sign_epi16((__m256i)value, (__m256i)(a - b)); }
 
 #else
+
+typedef uint8_t LaneBits;
 
 INLINE uint32_t bits_of(Mask mask) {
     uint32_t bits = 0;

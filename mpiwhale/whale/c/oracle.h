@@ -1,4 +1,4 @@
-/* The generators that may be added to canonical vertices.
+/* Finds the generators that may be added to canonical vertices.
  *
  * A vector holds one bit for each parent of a block, so one instruction tests them all. */
 
@@ -10,7 +10,7 @@ typedef struct {
     Lanes members[MAX_GENERATORS];
     /* The parents' points, as places in rank_terms. */
     Coordinates places[BLOCK];
-    uint16_t ties[BLOCK], near_ties[BLOCK], room_above[BLOCK], room_below[BLOCK];
+    uint16_t ties[BLOCK], near_ties[BLOCK], margin_above[BLOCK], margin_below[BLOCK];
     /* The parents that may take the generator in hand. A few more are written, and ignored. */
     uint16_t chosen[BLOCK + LANES];
 } Block;
@@ -33,8 +33,8 @@ INLINE void load_block(const Whale *whale, const int16_t *certificates, int coun
             below = splat((1 << d) / 4) - points.layer + points.at[0];
         }
         Lanes ties = gaps_of(&points, 0, d), near_ties = gaps_of(&points, 1, d);
-        memcpy(block->room_above + first, &above, sizeof above);
-        memcpy(block->room_below + first, &below, sizeof below);
+        memcpy(block->margin_above + first, &above, sizeof above);
+        memcpy(block->margin_below + first, &below, sizeof below);
         memcpy(block->ties + first, &ties, sizeof ties);
         memcpy(block->near_ties + first, &near_ties, sizeof near_ties);
         for (int i = 0; i < d; i++) points.at[i] = points.at[i] * (uint16_t)d + (uint16_t)i;
@@ -95,7 +95,7 @@ INLINE void write_children(const Whale *whale, const Block *block, int first_par
         int parent = block->chosen[n];
         uint64_t rank = 0;
         UNROLLED for (int i = 0; i < d; i++) rank += terms[(uint16_t)(block->places[parent][i] + step[i])];
-        bool stored = (last_grows < (int16_t)block->room_above[parent]) & (gap_grows < (int16_t)block->room_below[parent]);
+        bool stored = (last_grows < (int16_t)block->margin_above[parent]) & (gap_grows < (int16_t)block->margin_below[parent]);
         /* `mix` is one-to-one, so equal hashes mean equal points. */
         children[n] = (Candidate){mix(rank), (uint16_t)(first_parent + parent), (uint16_t)(g | OUTSIDE * !stored),
                                   (uint16_t)((block->ties[parent] & kept_ties) | (block->near_ties[parent] & new_ties))};
@@ -104,7 +104,7 @@ INLINE void write_children(const Whale *whale, const Block *block, int first_par
 
 /* Returns the number of children, which are all written only if they fit, or -1 without memory. */
 INLINE int64_t expand(const Whale *whale, const int16_t *certificates, int64_t parents,
-                      Candidate *children, int64_t room, int d) {
+                      Candidate *children, int64_t capacity, int d) {
     Block *block = aligned_alloc(_Alignof(Block), sizeof *block);
     if (!block) return -1;
     int64_t written = 0;
@@ -114,7 +114,7 @@ INLINE int64_t expand(const Whale *whale, const int16_t *certificates, int64_t p
             Lanes allowed = may_add(block->members, g, d);
             if (is_zero(allowed)) continue;
             int count = list_bits(allowed, block->chosen);
-            if (written + count <= room) write_children(whale, block, first, g, count, children + written, d);
+            if (written + count <= capacity) write_children(whale, block, first, g, count, children + written, d);
             written += count;
         }
     }

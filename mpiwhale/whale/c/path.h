@@ -1,9 +1,18 @@
-/* The loops of one instruction set. The including file sets LANES and LaneBits, and names them
- * with PATH. The dimensions of the long runs get loops of their own, which the compiler unrolls. */
+/* Exports the loops of one instruction set. The file that includes this defines LANES and NAMED.
+ * The dimensions of the long runs get loops of their own, which the compiler unrolls. */
 #include <stddef.h>
+
+#include "../../native/c/simd.h"
+#include "whale.h"
 
 #define UNROLLED _Pragma("GCC unroll 16")
 
+#if LANES == 8 || HAVE_AVX2
+#if LANES == 32
+AVX512_BEGIN
+#elif LANES == 16
+AVX2_BEGIN
+#endif
 #include "lanes.h"
 #include "sums.h"
 #include "oracle.h"
@@ -26,19 +35,22 @@ INLINE int dimension_of(const Whale *whale) {
     return (int)whale->dimension;
 }
 
-static int64_t expand_any(const Whale *whale, const int16_t *certificates, int64_t parents,
-                          Candidate *children, int64_t room) {
-    IN_DIMENSION(return expand(whale, certificates, parents, children, room, d))
+EXPORT(int64_t, NAMED(expand), (const Whale *whale, const int16_t *certificates, int64_t parents,
+        Candidate *children, int64_t capacity)) {
+    IN_DIMENSION(return expand(whale, certificates, parents, children, capacity, d))
 }
 
-static int64_t decide_any(const Whale *whale, const Question *questions, int64_t count,
-                          int16_t *certificates, uint8_t *verdicts, int most_pivots) {
-    IN_DIMENSION(return decide(questions, count, certificates, verdicts, most_pivots, d))
+EXPORT(int64_t, NAMED(decide), (const Whale *whale, const Question *questions, int64_t count,
+        int16_t *certificates, uint8_t *verdicts, int64_t most_pivots)) {
+    IN_DIMENSION(return decide(questions, count, certificates, verdicts, (int)most_pivots, d))
 }
 
-static void describe_any(const Whale *whale, const int16_t *certificates, int64_t count, char *rows,
-                         int64_t row_bytes, int64_t *orbit_sizes, uint16_t *ties) {
+EXPORT(void, NAMED(describe), (const Whale *whale, const int16_t *certificates, int64_t count,
+        void *rows, int64_t row_bytes, int64_t *orbit_sizes, uint16_t *ties)) {
     IN_DIMENSION(describe(whale, certificates, count, rows, row_bytes, orbit_sizes, ties, d))
 }
 
-const Path PATH = {expand_any, decide_any, describe_any};
+#if LANES > 8
+AVX2_END
+#endif
+#endif

@@ -1,10 +1,4 @@
-#include "whale.h"
-
-#if HAVE_AVX2
+/* Compiles the whale's loops for AVX2. */
 #define LANES 16
-#define PATH avx2_path
-typedef uint16_t LaneBits;
-AVX2_BEGIN
+#define NAMED(loop) loop##_avx2
 #include "path.h"
-AVX2_END
-#endif

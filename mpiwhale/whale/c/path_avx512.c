@@ -1,10 +1,4 @@
-#include "whale.h"
-
-#if HAVE_AVX2
+/* Compiles the whale's loops for AVX-512. */
 #define LANES 32
-#define PATH avx512_path
-typedef uint32_t LaneBits;
-AVX512_BEGIN
+#define NAMED(loop) loop##_avx512
 #include "path.h"
-AVX512_END
-#endif

@@ -1,6 +1,4 @@
-#include "whale.h"
-
+/* Compiles the whale's loops for any processor. */
 #define LANES 8
-#define PATH portable_path
-typedef uint8_t LaneBits;
+#define NAMED(loop) loop##_portable
 #include "path.h"

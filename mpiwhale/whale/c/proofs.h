@@ -1,4 +1,4 @@
-/* The exact checks that turn a lane's proposal into a verdict. */
+/* Turns a lane's proposal into a verdict, by exact checks. */
 
 /* The last pricing found every sign right. That is a proof if none of its sums wrapped round. */
 INLINE bool take_certificate(const Simplex *lp, unsigned lane, int16_t *certificate, int d) {

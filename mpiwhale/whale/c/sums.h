@@ -1,4 +1,4 @@
-/* From certificates to their sets of generators, and from the sets to their points.
+/* Turns certificates into their sets of generators, and the sets into their points.
  *
  * A generator is split into its low and its high bits, so that two short tables give all 2^d
  * values of c·g with one addition each. The generators with the same high bits form a group. */

@@ -1,25 +1,25 @@
-/* An owner's distinct points. Each is an entry, numbered as they first arrive, and its verdict and
- * certificate stand in arrays of their own: only the small slots are probed. */
+/* Keeps an owner's distinct points. Each is an entry, numbered as they first arrive. Its verdict
+ * and certificate stand in arrays of their own, so only the small slots are probed. */
 #include "whale.h"
 
-typedef struct {
+SHARED(Slot, {
     uint64_t hash;
     uint32_t entry;   /* from 1 up; 0 in a free slot */
     uint16_t degree;  /* from below */
     uint16_t outside;
-} Slot;
+});
 
 /* Linear probing without wrapping round, from a slot that grows with the hash. */
-typedef struct {
+SHARED(Table, {
     Slot *slots;
     int64_t home_slots, all_slots, most_entries, parts, entries;
-} Table;
+});
 
 enum { PREFETCH_AHEAD = 32 };
 
 INLINE int64_t home_slot(const Table *table, uint64_t hash) {
     uint64_t spread = hash * (uint64_t)table->parts;
-    return (int64_t)(((unsigned __int128)spread * (uint64_t)table->home_slots) >> 64);
+    return (int64_t)(((TwoLimbs)spread * (uint64_t)table->home_slots) >> 64);
 }
 
 /* The slot that holds a hash, or the free one where it belongs. The last slot stays free. */
@@ -31,9 +31,9 @@ INLINE Slot *find_slot(const Table *table, uint64_t hash) {
 
 /* Give each arrival from `done` on its entry. For the nth new entry since `first_entry`, note its
  * question, its parent, and the place of its arrival. Stops early if the table must grow. */
-EXPORT int64_t whale_admit(const Whale *whale, Table *shared, const Candidate *arrivals, int64_t done,
-                           int64_t count, uint32_t *entries, int64_t first_entry, Question *questions,
-                           uint16_t *parents, uint32_t *places) {
+EXPORT(int64_t, whale_admit, (const Whale *whale, Table *shared, const Candidate *arrivals,
+        int64_t done, int64_t count, uint32_t *entries, int64_t first_entry, Question *questions,
+        uint16_t *parents, uint32_t *places)) {
     Table table = *shared;
     for (; done < count && table.entries < table.most_entries; done++) {
         if (done + PREFETCH_AHEAD < count) {
@@ -62,7 +62,7 @@ EXPORT int64_t whale_admit(const Whale *whale, Table *shared, const Candidate *a
 }
 
 /* Move all entries to a larger table. Returns 0 if they run off its end. */
-EXPORT int64_t whale_rehash(const Table *from, Table *to) {
+EXPORT(int64_t, whale_rehash, (const Table *from, Table *to)) {
     for (int64_t n = 0; n < from->all_slots; n++) {
         if (!from->slots[n].entry) continue;
         Slot *slot = find_slot(to, from->slots[n].hash);
@@ -74,7 +74,7 @@ EXPORT int64_t whale_rehash(const Table *from, Table *to) {
 
 /* Move the vertices to store to the front, in order of hash, and return their number.
  * The verdict of entry 0 must be NO_VERTEX. */
-EXPORT int64_t whale_pack(Table *table, const uint8_t *verdicts) {
+EXPORT(int64_t, whale_pack, (Table *table, const uint8_t *verdicts)) {
     Slot *slots = table->slots;
     int64_t count = 0;
     for (int64_t n = 0; n < table->all_slots; n++) {
@@ -94,8 +94,8 @@ EXPORT int64_t whale_pack(Table *table, const uint8_t *verdicts) {
 }
 
 /* The certificates and degrees of packed slots. */
-EXPORT void whale_gather(const Whale *whale, const Slot *slots, int64_t count, const int16_t *stored,
-                         int16_t *certificates, uint16_t *degrees) {
+EXPORT(void, whale_gather, (const Whale *whale, const Slot *slots, int64_t count,
+        const int16_t *stored, int16_t *certificates, uint16_t *degrees)) {
     int64_t d = whale->dimension;
     for (int64_t n = 0; n < count; n++) {
         if (n + PREFETCH_AHEAD < count) {
@@ -107,6 +107,7 @@ EXPORT void whale_gather(const Whale *whale, const Slot *slots, int64_t count, c
     }
 }
 
-EXPORT void whale_answer(const uint32_t *entries, int64_t count, const uint8_t *verdicts, uint8_t *answers) {
+EXPORT(void, whale_answer, (const uint32_t *entries, int64_t count, const uint8_t *verdicts,
+        uint8_t *answers)) {
     for (int64_t n = 0; n < count; n++) answers[n] = verdicts[entries[n]];
 }

@@ -1,4 +1,4 @@
-/* Reading the paper's layers from the rows of the full group. */
+/* Reads the paper's layers from the rows of the full group. */
 #include "whale.h"
 
 typedef int16_t Eight __attribute__((vector_size(16)));
@@ -34,8 +34,9 @@ INLINE bool exchanged(const int16_t *numbers, int d, int64_t i, int64_t other, i
 /* For each row with a coordinate of that value, write its number, and its certificate and the hash
  * of its point as seen through that coordinate, with `sign` -1 those of the opposite. Returns how
  * many there are, or -1 if a number is out of range. */
-EXPORT int64_t whale_views(const Whale *whale, const int16_t *points, const int16_t *certificates, int64_t count,
-                           int64_t value, int64_t sign, int16_t *views, uint64_t *hashes, int64_t *rows) {
+EXPORT(int64_t, whale_views, (const Whale *whale, const int16_t *points,
+        const int16_t *certificates, int64_t count, int64_t value, int64_t sign, int16_t *views,
+        uint64_t *hashes, int64_t *rows)) {
     int d = (int)whale->dimension;
     int64_t found = 0, size = count * d, half = 1 << (d - 1);
     for (int64_t at = 0; (at = find_value(points, at, size, (int16_t)value)) < size; found++) {
@@ -55,8 +56,8 @@ EXPORT int64_t whale_views(const Whale *whale, const int16_t *points, const int1
 }
 
 /* A set of hashes is their sorted list, and where each of 2^bits equal ranges starts in it. */
-EXPORT void whale_are_among(const uint64_t *sorted, const int64_t *starts, int64_t bits,
-                            const Candidate *children, int64_t count, uint8_t *verdicts) {
+EXPORT(void, whale_are_among, (const uint64_t *sorted, const int64_t *starts, int64_t bits,
+        const Candidate *children, int64_t count, uint8_t *verdicts)) {
     enum { AHEAD = 24 };
     int shift = 64 - (int)bits;
     for (int64_t n = 0; n < count; n++) {

@@ -1,36 +1,29 @@
-/* The White Whale's kernel: shared types. docs/method/whale.md has the proofs.
+/* Declares the types of the White Whale's kernel. docs/method/whale.md has the proofs.
  *
  * Here bit i of a generator is coordinate i. A certificate is d nondecreasing int16 weights,
  * all of whose subset sums fit in an int16. */
-#ifndef MPIWHALE_WHALE_H
-#define MPIWHALE_WHALE_H
+#pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "../../exact/c/exact.h"
+#include "../../exact/c/sets.h"
 
 enum { MAX_DIMENSION = 12, MAX_GENERATORS = 1 << MAX_DIMENSION };
 
 /* In `ties`, bit i says that the coordinates i and i + 1 of a point are equal. */
-typedef struct {
+SHARED(Whale, {
     int64_t dimension;
     int64_t full_group;
-    int64_t path;                /* 0 portable, 1 AVX2, 2 AVX-512 */
     const uint64_t *rank_terms;  /* [value][i] = C(value + i, i + 1) */
     const uint32_t *stabilisers; /* [ties]: the permutations of coordinates that fix the point */
     const int64_t *orbit_sizes;  /* [ties], with bit d - 1 for the full group's extra coordinate */
-} Whale;
+});
 
 /* A parent and a generator to add. This is all that travels to the owner. */
-typedef struct __attribute__((packed)) {
+SHARED(Candidate, {
     uint64_t hash;
     uint16_t parent;    /* its number in the sender's shard */
     uint16_t generator; /* with the flag below */
     uint16_t ties;      /* of the child */
-} Candidate;
+} __attribute__((packed)));
 
 enum {
     GENERATOR_BITS = MAX_GENERATORS - 1,
@@ -38,9 +31,9 @@ enum {
 };
 
 /* An LP: is the set of a certificate still a vertex with one more generator, or with 0 none? */
-typedef struct {
+SHARED(Question, {
     uint16_t added, ties;
-} Question;
+});
 
 typedef enum { NO_VERTEX, A_VERTEX, TOO_LARGE } Verdict;
 
@@ -70,14 +63,3 @@ INLINE void sort_weights(int16_t *weights, int d) {
 
 /* Replaces the certificate by the child's, if that is a vertex. */
 Verdict solve_wide(Question question, int d, int16_t *certificate);
-
-/* The loops that exist once for each instruction set. */
-typedef struct {
-    int64_t (*expand)(const Whale *, const int16_t *, int64_t, Candidate *, int64_t);
-    int64_t (*decide)(const Whale *, const Question *, int64_t, int16_t *, uint8_t *, int);
-    void (*describe)(const Whale *, const int16_t *, int64_t, char *, int64_t, int64_t *, uint16_t *);
-} Path;
-
-extern const Path portable_path, avx2_path, avx512_path;
-
-#endif

@@ -1,4 +1,7 @@
-/* The LP in 64-bit integers, behind the one in 16-bit lanes.
+/* Solves the whale's LP in 64-bit integers, where the lanes of simplex.h give up.
+ *
+ * It is their twin, and measurably faster than the simplex method of listing/c: it prices the
+ * generators by subset sums, and keeps no column for them.
  *
  * Every entry is a minor of order at most 13 with entries 0 and ±1, but for one column of 0, 1
  * and 2. By Hadamard's bound it is below 2^26, so no product overflows. */
@@ -85,8 +88,6 @@ static void pivot(WideTableau *lp, const int64_t *slopes, int leaving, int d) {
     lp->determinant = slopes[leaving];
 }
 
-static int64_t gcd(int64_t a, int64_t b) { return b ? gcd(b, a % b) : llabs(a); }
-
 static Verdict write_certificate(const WideTableau *lp, int d, int16_t *certificate) {
     int64_t divisor = 0, size = 0;
     for (int i = 0; i < d; i++) {
@@ -118,4 +119,10 @@ Verdict solve_wide(Question question, int d, int16_t *certificate) {
         pivot(&lp, slopes, leaving, d);
         lp.basis[leaving] = g;
     }
+}
+
+EXPORT(void, decide_wide, (const Whale *whale, const Question *questions, int64_t count,
+        int16_t *certificates, uint8_t *verdicts)) {
+    int d = (int)whale->dimension;
+    for (int64_t n = 0; n < count; n++) verdicts[n] = (uint8_t)solve_wide(questions[n], d, certificates + n * d);
 }

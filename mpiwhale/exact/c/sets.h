@@ -1,17 +1,8 @@
-/* Bit sets and long integers. A vertex is a set of edges: `width` bytes, with edge j in bit j % 8
- * of byte j / 8. Long integers are 64-bit limbs in two's complement, the lowest first. */
-#ifndef MPIWHALE_EXACT_H
-#define MPIWHALE_EXACT_H
+/* Reads, hashes and copies bit sets. A vertex is a set of edges: `width` bytes, with edge j in
+ * bit j % 8 of byte j / 8. */
+#pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "../../native/c/simd.h"
-
-typedef uint64_t Limb;
-typedef unsigned __int128 TwoLimbs;
+#include "limbs.h"
 
 enum Status { DONE = 0, NO_MEMORY = 1, NOT_A_VERTEX = 2, TOO_NARROW = 3 };
 
@@ -37,21 +28,3 @@ INLINE void copy_short(void *restrict to, const void *restrict from, size_t byte
         memcpy((char *)to + bytes - 16, (const char *)from + bytes - 16, 16);
     }
 }
-
-INLINE void add_limbs(Limb *sum, const Limb *term, int64_t limbs) {
-    TwoLimbs carry = 0;
-    for (int64_t i = 0; i < limbs; i++) {
-        carry += (TwoLimbs)sum[i] + term[i];
-        sum[i] = (Limb)carry;
-        carry >>= 64;
-    }
-}
-
-/* Modulo 2^64. An odd number is its own inverse to 3 bits, and Newton's step doubles them. */
-INLINE Limb inverse_of_odd(Limb odd) {
-    Limb inverse = odd;
-    for (int step = 0; step < 5; step++) inverse *= 2 - odd * inverse;
-    return inverse;
-}
-
-#endif
