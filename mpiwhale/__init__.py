@@ -10,6 +10,7 @@ from mpiwhale.errors import Error, InputError, Stopped
 from mpiwhale.version import VERSION
 
 if TYPE_CHECKING:
+    from mpiwhale.counting.result import Count
     from mpiwhale.hyperplane_regions.cone import Regions
     from mpiwhale.inputs.files import family, read_zonotope
     from mpiwhale.jobs.contains import contains
@@ -21,20 +22,19 @@ if TYPE_CHECKING:
     from mpiwhale.jobs.verify import Verification, verify
     from mpiwhale.jobs.vertices import vertices
     from mpiwhale.jobs.volume import volume
+    from mpiwhale.listing.summary import Summary
     from mpiwhale.model.zonotope import Zonotope
     from mpiwhale.results.question import query
     from mpiwhale.results.result import Layer, Result, open
     from mpiwhale.results.vertex import Vertex
-    from mpiwhale.store.count_file import Count
-    from mpiwhale.store.summary import Summary
 
 __version__ = VERSION
 
 # Imported on first use, since every rank pays for start-up.
 _HOMES = {
-    "Count": "store.count_file",
+    "Count": "counting.result",
     "count": "jobs.count",
-    "Summary": "store.summary",
+    "Summary": "listing.summary",
     "Verification": "jobs.verify",
     "verify": "jobs.verify",
     "Zonotope": "model.zonotope",

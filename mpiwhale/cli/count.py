@@ -12,7 +12,7 @@ from mpiwhale.estimates.estimate import Job
 from mpiwhale.symmetry.names import SYMMETRIES
 
 if TYPE_CHECKING:
-    from mpiwhale.store.count_file import Count
+    from mpiwhale.counting.result import Count
 
 HELP = "find the Betti numbers and the numbers of vertices and edges, without listing"
 EXAMPLE = """

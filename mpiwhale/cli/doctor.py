@@ -44,7 +44,7 @@ def _launcher() -> str:
 def _hdf5() -> str:
     import h5py
 
-    from mpiwhale.store.writers import has_parallel_hdf5
+    from mpiwhale.store.writing_ranks import has_parallel_hdf5
 
     versions = f"HDF5 {h5py.version.hdf5_version}, h5py {h5py.__version__}"
     if has_parallel_hdf5():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from mpiwhale.cli import options
 
 if TYPE_CHECKING:
-    from mpiwhale.store.summary import Summary
+    from mpiwhale.listing.summary import Summary
 
 HELP = "print the summary of a result, or of an unfinished run"
 EXAMPLE = "mpiwhale info whale7.h5 --json"
@@ -45,9 +45,9 @@ def _print_digests(path: str, as_json: bool) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from mpiwhale.cli.count import print_count
-    from mpiwhale.store.count_file import holds_count, read_count
+    from mpiwhale.counting.result import holds_count, read_count
+    from mpiwhale.listing.summary import summarise
     from mpiwhale.store.reader import LayerFile
-    from mpiwhale.store.summary import summarise
 
     if args.digests:
         if options.is_root():
@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> None:
         if options.is_root():
             print_count(count, args.json)
         return
-    with LayerFile(args.file) as file:
+    with LayerFile(args.file, "vertices") as file:
         summary = summarise(file.metadata)
     if options.is_root():
         print_summary(summary, args.json)

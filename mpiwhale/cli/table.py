@@ -29,10 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from mpiwhale.counting.result import holds_count
     from mpiwhale.report.size_table import size_table
     from mpiwhale.report.vertex_table import vertex_table
     from mpiwhale.results.opening import open_listing
-    from mpiwhale.store.count_file import holds_count
 
     if not options.is_root():
         return

@@ -24,7 +24,7 @@ class FlatSizes(Flats):
 
     def __init__(self, problem: Flats) -> None:
         super().__init__(problem.spec, problem.steps, problem.costs._replace(close=1e-6))
-        self.last_rank = self.closing_layer = max(problem.last_rank - 1, 0)
+        self.last_rank = self.childless_layer = max(problem.last_rank - 1, 0)
 
     def tally(self, layer: int, rows: Rows) -> Tally:
         return Counter(_origins_of(layer, rows))

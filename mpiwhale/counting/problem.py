@@ -17,7 +17,7 @@ from mpiwhale.counting.flats import FlatKernel, Moduli, Origins, failure
 from mpiwhale.counting.table import FlatTable
 from mpiwhale.engine.problem import Problem, Rows, Table
 from mpiwhale.store.format import Tally
-from mpiwhale.store.row_buffer import RowLayout
+from mpiwhale.store.rows import RowLayout
 
 # The residues of a fraction pass for those of a total with a chance below 2^-SPARE_BITS.
 SPARE_BITS = 18
@@ -69,8 +69,6 @@ def moduli_for(
 class Flats(Problem):
     """`spec` holds the arrangement's "rank" and its number of "hyperplanes"."""
 
-    is_paced = True
-    layer_share = 0.5  # a flat costs far more than reading it back
     words = ("rank", "flats")
     #: Of the group that moves the hyperplanes. It serves only estimates.
     group_order = 1
@@ -80,8 +78,9 @@ class Flats(Problem):
         self.steps, self.kernel, self.costs = steps, steps.kernel, costs
         self.rank: int = spec["rank"]
         self.hyperplanes: int = spec["hyperplanes"]
-        self.last_rank = self.closing_layer = last_stored_rank(self.rank)
-        self.layout = RowLayout(flats.flat_dtype(steps))
+        self.last_rank = self.childless_layer = last_stored_rank(self.rank)
+        # A flat costs far more than reading it back from disk.
+        self.layout = RowLayout(flats.flat_dtype(steps), memory_share=0.5)
         self.bytes_per_entry = FlatTable.bytes_per_entry(steps)
         self.candidate_dtype = flats.candidate_dtype(steps)
 

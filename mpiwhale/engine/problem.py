@@ -1,8 +1,9 @@
-"""What a problem gives to the layered loop, which knows nothing else about it.
+"""Defines what a problem gives to the layered loop, which knows nothing else about it.
 
-Rows and candidates are NumPy structured arrays without objects. Each field of a row becomes
-a dataset of its layer. The first field of a candidate is `hash`, a well-mixed uint64 that
-equal candidates share: it picks the owner, and the order of the rows in the file.
+The loop starts from `first_layer`. It calls `expand` on each layer's rows, and sends every
+candidate to the rank that owns its hash. The owner's `Table` merges equal candidates, and gives
+the rows of the next layer. The loop ends at an empty layer, and has by then added up the `tally`
+of all rows. tests/engine/test_problem.py has a whole problem on one screen.
 """
 
 from abc import ABC, abstractmethod
@@ -13,17 +14,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.engine.workload import Workload
 from mpiwhale.errors import Error
-from mpiwhale.store.format import Tally
-from mpiwhale.store.row_buffer import RowLayout
+from mpiwhale.parallel.team import Team
+from mpiwhale.store.format import Metadata, Tally, add_tallies
+from mpiwhale.store.rows import RowLayout, Rows
 
-Rows = NDArray[Any]
 Verdicts = NDArray[np.uint8]
 
 
 class Undecided(NamedTuple):
-    """A table's answer to candidates that are only keys: it needs the parents of the new ones."""
+    """Asks for the parents of the new arrivals, where candidates are only keys."""
 
     #: Where the new ones stand among the arrivals, in increasing order.
     places: NDArray[np.uint32]
@@ -34,11 +34,14 @@ class Undecided(NamedTuple):
 
 
 class Table(ABC):
-    """An owner's distinct candidates for one layer."""
+    """Holds the distinct candidates that one rank owns, for one layer."""
+
+    #: Whether `admit` answers Undecided. It must do so always or never.
+    needs_parents = False
 
     @abstractmethod
     def __len__(self) -> int:
-        """The number of entries held."""
+        """Return the number of entries held."""
 
     @abstractmethod
     def admit(self, candidates: Rows) -> Verdicts | Undecided:
@@ -49,112 +52,109 @@ class Table(ABC):
         """Yield the new layer's rows in order of hash, with their deferred fields zero."""
 
     def tally(self) -> Tally:
-        """Sums over the arrivals, for those that the rows do not tell."""
+        """Return any sums over the arrivals that the rows do not tell."""
         return Counter()
 
 
-class Totals:
-    """Adds up a problem's tally over a rank's finished rows, until the next commit takes it."""
-
-    def __init__(self, problem: "Problem") -> None:
-        self._problem = problem
-        self._tally: Tally = Counter()
-
-    def add(self, layer: int, rows: Rows) -> None:
-        self._tally.update(self._problem.tally(layer, rows))
-
-    def take(self) -> Tally:
-        tally, self._tally = self._tally, Counter()
-        return tally
-
-
 class Problem(ABC):
-    """A graded set that is built one layer from the last."""
+    """Describes a set that is built one layer from the last.
+
+    A subclass sets the first five attributes and writes the five abstract methods.
+    """
 
     #: JSON that identifies the problem. A checkpoint is resumed only if it is equal.
     spec: dict[str, Any]
-    #: A row of a layer, and which of its fields come late or can be made again.
+    #: The fields of a row. Each becomes a dataset of its layer.
     layout: RowLayout
-    #: What `expand` gives.
+    #: The fields of a candidate. The first is `hash`, a well-mixed uint64 that equal ones share.
     candidate_dtype: np.dtype[Any]
-    #: Whether candidates are keys, for which a table answers Undecided.
-    sends_keys: bool = False
-    #: How many layers, counted back from the parents', a table must know through `exclusions`.
-    lookback: int = 0
-    #: How much of its budget a layer may take before its rows wait on disk.
-    layer_share: float = 1
-    #: Whether every edge joins consecutive layers.
-    graded: bool = True
-    #: The layer, if it is known, whose rows have no children and cost their time in `tally`.
-    closing_layer: int | None = None
-    #: Whether its kernels keep a `Pace`, so that a stop need not wait for the end of a round.
-    is_paced: bool = False
-    #: What the user is told that a layer and its rows are.
-    words: tuple[str, str] = ("layer", "rows")
-    #: Further attributes for the root of the file.
-    dataset_attributes: dict[str, Any] = {}
-    #: The instruction set or the twin that does the work, for the record.
-    kernel: str
     #: The most memory that a table takes for each entry, growing and draining included.
     bytes_per_entry: int
-    #: An estimate of the whole job, if one was made.
-    workload: Workload | None = None
+    #: The instruction set or the twin that does the work, for the record.
+    kernel: str
+
+    #: How many layers, from the parents' backwards, a candidate may repeat. See `exclusions`.
+    lookback = 0
+    #: A layer that is not expanded, and whose `tally` is slow enough to need checkpoints.
+    childless_layer: int | None = None
+    #: What the user is told that a layer and its rows are.
+    words = ("layer", "rows")
 
     @property
     def row_dtype(self) -> np.dtype[Any]:
+        """Return the type of a whole row."""
         return self.layout.dtype
 
     @abstractmethod
     def first_layer(self) -> Rows:
-        """Layer 0, in order of hash."""
-
-    @abstractmethod
-    def round_size(self, layer: int, ranks: int) -> tuple[int, int]:
-        """Parents that one rank should expand in a round, and bytes of candidates for each.
-
-        A round should last well under a second: signals and progress wait for its end.
-        """
-
-    def broadcast_part(self, rows: Rows) -> Rows:
-        """The part of the rows that `expand` needs, which is what rank 0 broadcasts."""
-        return rows
+        """Return the rows of layer 0, in order of hash."""
 
     @abstractmethod
     def expand(self, layer: int, parents: Rows) -> Rows:
-        """Candidates for the next layer. Called with no parents too, and once in every pass."""
+        """Return the candidates from some rows of a layer. There may be no rows."""
 
     @abstractmethod
     def table(self, layer: int, expected_entries: int, parts: int) -> Table:
-        """An empty table for `layer`. It must grow beyond `expected_entries` on demand.
+        """Return an empty table for `layer`, which grows beyond `expected_entries` on demand.
 
         Its hashes lie in one of `parts` equal ranges, so `hash * parts` modulo 2^64 is
         uniform and keeps their order.
         """
 
-    def exclusions(self, layer: int, rows: Rows) -> Rows:
-        """Candidates that tell a table to leave out these rows of an earlier layer."""
-        raise NotImplementedError
-
-    def edges_up(self, layer: int, rows: Rows, candidates: Rows, verdicts: Verdicts) -> Rows:
-        """What some of the rows' candidates, in any order, add to the rows' deferred fields.
-
-        Verdicts travel back only for a problem that has such fields.
-        """
-        raise NotImplementedError
-
     @abstractmethod
     def tally(self, layer: int, rows: Rows) -> Tally:
-        """Sums over finished rows. Every row is seen once."""
+        """Return sums over some finished rows, under keys of the problem's own choice."""
 
-    def totals(self) -> Totals:
-        return Totals(self)
+    @abstractmethod
+    def round_size(self, layer: int, ranks: int) -> tuple[int, int]:
+        """Return how many parents a rank should expand at once, and each one's bytes of candidates.
+
+        A round should last well under a second: signals and progress wait for its end.
+        """
+
+    def broadcast_part(self, rows: Rows) -> Rows:
+        """Return the part of the rows that `expand` needs, which is all that it then gets."""
+        return rows
+
+    def exclusions(self, layer: int, rows: Rows) -> Rows:
+        """Return candidates that tell a table to leave out these rows. Needed with `lookback`."""
+        raise NotImplementedError
+
+    def deferred_values(self, layer: int, rows: Rows, candidates: Rows, verdicts: Verdicts) -> Rows:
+        """Return what some of the rows' candidates, in any order, add to their deferred fields.
+
+        It is needed, and verdicts travel back, only if the layout has such fields.
+        """
+        raise NotImplementedError
 
     def expected_entries(self, layer: int, parents: int, last_growth: float) -> float:
-        """A guess of the distinct candidates from a layer, which sets the number of passes.
-
-        `last_growth` is what each parent gave in the step before.
-        """
+        """Guess a layer's distinct candidates, given those of each parent in the step before."""
         return parents * last_growth
+
+    def totals(self, keep: str = "rows") -> "Totals":
+        """Return what adds up the tally. A problem that checks it on the way has its own."""
+        return Totals(self)
+
+
+class Totals:
+    """Adds up a problem's tally on one rank, between two commits."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.sums: Tally = Counter()
+
+    def add(self, layer: int, rows: Rows) -> None:
+        """Add some finished rows. Each row is added once, on one rank."""
+        self.sums.update(self._problem.tally(layer, rows))
+
+    def take(self) -> Tally:
+        """Return this rank's sums, and start again from zero."""
+        sums, self.sums = self.sums, Counter()
+        return sums
+
+    def merge_into(self, metadata: Metadata, team: Team) -> None:
+        """Move all ranks' sums into the metadata, just before it is saved. Collective."""
+        metadata.tally.update(team.merged(self.take(), add_tallies))
 
 
 def add_to(rows: Rows, name: str, values: NDArray[Any]) -> None:

@@ -12,10 +12,6 @@ _FIRST_LINE_SECONDS, _LINE_SECONDS, _RATE_SECONDS = 1.0, 10.0, 60.0
 _BAR_SECONDS = 0.1
 
 
-def _first_that_fits(texts: list[str], room: int) -> str:
-    return next((text for text in texts if len(text) <= room), texts[-1])
-
-
 class Progress:
     """A bar on a terminal, and throttled lines in a log. `expected` rows are an estimate.
 
@@ -24,10 +20,11 @@ class Progress:
 
     def __init__(
         self,
-        shown: bool,
         expected: float | None,
         done: int = 0,
         words: tuple[str, str] = ("layer", "rows"),
+        *,
+        shown: bool,
     ) -> None:
         self._shown = shown
         self._expected = expected
@@ -83,12 +80,15 @@ class Progress:
 
         if self._bar is None:
             self._bar = tqdm(total=1.0, bar_format=" ", leave=False)
-        bar, width = self._bar, 20 if columns >= 100 else 10 if columns >= 60 else 0
-        head = "{percentage:3.0f}%" + f"|{{bar:{width}}}|" * (width > 0) + " "
-        bar.bar_format = head * bool(self._expected) + "{desc}"
-        bar.n, bar.ncols = share, max(columns - 1, 1)
-        taken = len("100% ") + (width and width + len("||")) if self._expected else 0
-        bar.set_description_str(_first_that_fits(texts, bar.ncols - taken))
+        bar, head, free = self._bar, "", max(columns - 1, 1)
+        bar.n, bar.ncols = share, free
+        if self._expected:
+            head, free = "{percentage:3.0f}% ", free - len("100% ")
+            if columns >= 60:
+                width = 20 if columns >= 100 else 10
+                head, free = f"{head.rstrip()}|{{bar:{width}}}| ", free - width - len("||")
+        bar.bar_format = head + "{desc}"
+        bar.set_description_str(next((text for text in texts if len(text) <= free), texts[-1]))
 
     def __enter__(self) -> "Progress":
         return self

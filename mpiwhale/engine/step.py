@@ -1,35 +1,42 @@
 """Builds one layer from the last: broadcast, expand, route to the owners, decide."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from mpiwhale.engine.crew import Crew
+from mpiwhale.engine.local_work import LocalWork
 from mpiwhale.engine.problem import Undecided
-from mpiwhale.engine.work import PassWork
+from mpiwhale.engine.run import Run
 from mpiwhale.parallel.exchange import Halt
 from mpiwhale.parallel.pipeline import Round
 from mpiwhale.parallel.routing import HashRange
 from mpiwhale.parallel.stopping import FAILED, STOP
-from mpiwhale.store.layer_store import Frontier
+from mpiwhale.store.layer_store import StepState
 from mpiwhale.store.shared_rows import SharedRows
 
 
 class Step:
     """A layer too wide for the owners' tables is built in passes, each over a range of the hash."""
 
-    def __init__(self, crew: Crew, layer: int, frontier: Frontier, expected_entries: float) -> None:
-        self._crew, self._problem, self._exchange = crew, crew.problem, crew.exchange
-        self._layer, self._frontier = layer, frontier
-        self._entries_per_rank = expected_entries / crew.team.size
-        self._round_rows = crew.round_rows(layer)
+    def __init__(
+        self,
+        run: Run,
+        layer: int,
+        state: StepState,
+        show: Callable[[float], None],
+        expected_entries: float,
+    ) -> None:
+        self._run, self._problem, self._exchange = run, run.problem, run.exchange
+        self._layer, self._state, self._show = layer, state, show
+        self._entries_per_rank = expected_entries / run.team.size
+        self._round_rows = run.round_rows(layer)
 
-    async def _round(self, work: PassWork, first: int) -> None:
+    async def _round(self, work: LocalWork, first: int) -> None:
         """So many parents of each rank. While one round travels, others are at work."""
-        exchange, parents = self._exchange, self._frontier.layers[-1]
+        exchange, parents = self._exchange, self._state.layers[-1]
         rows, part, counts = work.parents(parents, first, self._round_rows)
         shards = await exchange.broadcast(part, counts)
         sent, arrivals, to_each, from_each = await exchange.to_owners(
-            work.expand(shards.own), work.hashes, work.alarms(first)
+            work.expand(shards.own), work.hashes, work.reasons(first)
         )
         verdicts = work.admit(arrivals)
         if isinstance(verdicts, Undecided):
@@ -38,43 +45,43 @@ class Step:
         del arrivals, shards
         if self._problem.layout.deferred:
             verdicts = await exchange.answer(verdicts, to_each, from_each)
-            work.add_degrees(first, rows, sent, verdicts)
+            work.add_deferred(first, rows, sent, verdicts)
 
-    async def _exclusion_round(self, work: PassWork, age: int, first: int) -> None:
+    async def _exclusion_round(self, work: LocalWork, age: int, first: int) -> None:
         """Tell the owners of rows that are not new, so many layers before the parents."""
-        known = self._frontier.layers[-1 - age]
+        known = self._state.layers[-1 - age]
         exclusions = work.exclusions(self._layer - age, known, first, self._round_rows)
-        delivery = await self._exchange.to_owners(exclusions, work.hashes, work.alarms(first))
+        delivery = await self._exchange.to_owners(exclusions, work.hashes, work.reasons(first))
         work.admit(delivery.arrivals)
 
     def _firsts(self, shared: SharedRows) -> range:
         return range(0, int(shared.counts.max()), self._round_rows)
 
-    def _rounds(self, work: PassWork) -> Iterator[Round]:
-        firsts, hashes = self._firsts(self._frontier.layers[-1]), work.hashes
+    def _rounds(self, work: LocalWork) -> Iterator[Round]:
+        firsts, hashes = self._firsts(self._state.layers[-1]), work.hashes
         for first in firsts:
-            self._crew.show((hashes.number + first / firsts.stop) / hashes.of)
+            self._show((hashes.number + first / firsts.stop) / hashes.of)
             yield self._round(work, first)
 
     def _pass(self, hashes: HashRange) -> int:
-        """Add a range of the hash to the frontier, and return all ranks' alarms at its end."""
-        crew, frontier = self._crew, self._frontier
-        work = PassWork(crew, self._layer, frontier, hashes, self._entries_per_rank / hashes.of)
-        for age, known in enumerate(frontier.layers[::-1][: self._problem.lookback]):
-            crew.overlap(self._exclusion_round(work, age, first) for first in self._firsts(known))
-        crew.overlap(self._rounds(work))
+        """Add a range of the hash to the state, and return all ranks' reasons at its end."""
+        run, state = self._run, self._state
+        work = LocalWork(run, self._layer, state, hashes, self._entries_per_rank / hashes.of)
+        for age, known in enumerate(state.layers[::-1][: self._problem.lookback]):
+            run.overlap(self._exclusion_round(work, age, first) for first in self._firsts(known))
+        run.overlap(self._rounds(work))
         return work.finish()
 
     def passes(self) -> Iterator[int]:
-        """Take the step, and yield the alarms after each pass. It may be saved in between."""
-        needed = math.ceil(1.1 * self._entries_per_rank / self._crew.most_entries)
-        hashes = self._frontier.next_pass or HashRange(0, max(1, needed))
+        """Take the step, and yield the reasons after each pass. It may be saved in between."""
+        needed = math.ceil(1.1 * self._entries_per_rank / self._run.most_entries)
+        hashes = self._state.next_pass or HashRange(0, max(1, needed))
         while hashes.number < hashes.of:
             try:
-                alarms = self._pass(hashes)
+                reasons = self._pass(hashes)
             except Halt as halt:
-                self._crew.stopper.obey(halt.alarms & (FAILED | STOP))
+                self._run.stopper.obey(halt.reasons & (FAILED | STOP))
                 hashes = HashRange(2 * hashes.number, 2 * hashes.of)  # a table was full
                 continue
-            hashes = self._frontier.next_pass = hashes._replace(number=hashes.number + 1)
-            yield alarms
+            hashes = self._state.next_pass = hashes._replace(number=hashes.number + 1)
+            yield reasons

@@ -3,27 +3,25 @@
 import json
 import logging
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 
-import numpy as np
-
-from mpiwhale.engine.closing import ClosingStep
-from mpiwhale.engine.crew import Crew
 from mpiwhale.engine.memory import return_freed_memory
 from mpiwhale.engine.problem import Problem
 from mpiwhale.engine.progress import Progress
+from mpiwhale.engine.run import Run, saved_when_stopped
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings
 from mpiwhale.engine.statistics import RunRecord
 from mpiwhale.engine.step import Step
-from mpiwhale.errors import Error, InputError, Stopped
+from mpiwhale.engine.tally_step import TallyStep
+from mpiwhale.engine.workload import Workload
+from mpiwhale.errors import InputError
 from mpiwhale.native.watchdog import saving
 from mpiwhale.parallel.routing import HashRange
 from mpiwhale.parallel.stopping import COMMIT_DUE, Stopper
-from mpiwhale.store.format import Metadata, copy_fields
-from mpiwhale.store.layer_store import Frontier, LayerStore
+from mpiwhale.store.format import Metadata
+from mpiwhale.store.layer_store import LayerStore, StepState
+from mpiwhale.store.rows import copy_fields, slices
 from mpiwhale.store.shared_rows import SharedRows
-from mpiwhale.store.work_folder import DiskFull
 
 logger = logging.getLogger(__name__)
 
@@ -31,18 +29,25 @@ _FIRST_GROWTH = 2.0
 
 
 def new_metadata(problem: Problem, keep: str = "rows") -> Metadata:
-    return Metadata(problem.spec, graded=problem.graded, keep=keep)
+    """Return the metadata of a problem's file before its first layer."""
+    return Metadata(problem.spec, graded=not problem.lookback, keep=keep)
 
 
 def sweep(
-    problem: Problem, store: LayerStore, settings: Settings, stopper: Stopper | None = None
+    problem: Problem,
+    store: LayerStore,
+    settings: Settings,
+    stopper: Stopper | None = None,
+    workload: Workload | None = None,
 ) -> Metadata:
     """Build layers until one is empty or the last is done. The caller publishes the file.
 
-    A job of several sweeps gives all the `stopper` that it has from `listening`.
+    A job of several sweeps gives all the `stopper` that it has from `listening`. Rank 0 tells the
+    time left from its `workload`.
     """
     with nullcontext(stopper) if stopper else listening(store, settings) as stopper:
-        return _Sweep(problem, store, settings, stopper).run()
+        run = Run(problem, store, settings, stopper, run_record(store, problem.kernel, settings))
+        return _Sweep(run, workload).run()
 
 
 def run_record(store: LayerStore, kernel: str, settings: Settings) -> RunRecord:
@@ -61,165 +66,135 @@ def listening(store: LayerStore, settings: Settings) -> AbstractContextManager[S
     return stopper if store.folder or store.team.size > 1 else nullcontext(stopper)
 
 
-@contextmanager
-def saved_when_stopped(commit: Callable[[], None]) -> Iterator[None]:
-    """Commit what is finished if the block is stopped, or finds the disk full."""
-    try:
-        yield
-    except (Stopped, DiskFull) as error:
-        try:
-            with saving():
-                commit()
-        except Error:
-            if isinstance(error, Stopped):  # on a full disk, the commit before still stands
-                raise
-        raise
-
-
 class _Sweep:
-    def __init__(
-        self, problem: Problem, store: LayerStore, settings: Settings, stopper: Stopper
-    ) -> None:
-        self.problem, self.store, self.settings = problem, store, settings
-        self.team, self.metadata = store.team, store.metadata
-        self.record = run_record(store, problem.kernel, settings)
-        self.crew = Crew(problem, store, settings, stopper)
-        self.totals = problem.totals()
-        self.depth = max(problem.lookback, 1)
+    """Takes one step after another, and stores what each gives."""
+
+    def __init__(self, run: Run, workload: Workload | None) -> None:
+        self._run, self._workload = run, workload
+        self._problem, self._store, self._settings = run.problem, run.store, run.settings
+        self._team, self._metadata = run.team, run.store.metadata
+        self._depth = max(run.problem.lookback, 1)
 
     def run(self) -> Metadata:
-        if len(set(self.team.numbers(zlib.crc32(json.dumps(self.problem.spec).encode())))) > 1:
+        """Go on from the store to the end."""
+        if len(set(self._team.numbers(zlib.crc32(json.dumps(self._problem.spec).encode())))) > 1:
             raise InputError("the ranks were given different problems")
-        self.metadata.runs.append(self.record.entry)
-        with ExitStack() as stack:
-            if self.store.folder and self.settings.checkpoint_every > CHECKPOINT_SECONDS:
-                stack.enter_context(saving())  # hours of finished layers may be unsaved
-            self.frontier = self._resume() or self._begin()
-            self.rows_behind = sum(entry["rows"] for entry in self.metadata.manifest[:-1])
-            workload = self.problem.workload
-            expected = sum(workload.rows) if workload else None
-            shown = self.settings.progress and self.team.is_root
-            saved = self.frontier.next_pass or HashRange()
-            done = self.rows_behind + len(self.frontier.layers[-1]) * saved.number // saved.of
-            self.progress = stack.enter_context(Progress(shown, expected, done, self.problem.words))
-            self.crew.show = self._show
-            stack.enter_context(saved_when_stopped(self._commit))
-            complete = self._climb()
-        self._hand_over()
-        self.store.finish(complete)
-        return self.metadata
+        may_lose_much = self._store.folder and self._settings.checkpoint_every > CHECKPOINT_SECONDS
+        with saving() if may_lose_much else nullcontext():
+            self._state = self._resume() or self._begin()
+            self._rows_behind = sum(entry["rows"] for entry in self._metadata.manifest[:-1])
+            saved = self._state.next_pass or HashRange()
+            self._progress = Progress(
+                sum(self._workload.rows) if self._workload else None,
+                self._rows_behind + len(self._state.layers[-1]) * saved.number // saved.of,
+                self._problem.words,
+                shown=self._settings.progress and self._team.is_root,
+            )
+            with self._progress, saved_when_stopped(self._commit):
+                complete = self._take_steps()
+        self._run.finish(complete=complete)
+        return self._metadata
 
-    def _climb(self) -> bool:
-        """Returns whether the layers ran out."""
+    def _take_steps(self) -> bool:
+        """Build the layers, and return whether they ran out."""
         growth = self._last_growth()
         while True:
-            layer, frontier = self.metadata.manifest[-1]["layer"], self.frontier
-            alarms, passes = self._take_step(layer, growth)
-            children = frontier.children or None
-            is_last = children is None or layer == self.settings.last_layer
+            layer, state = self._metadata.manifest[-1]["layer"], self._state
+            reasons, passes = self._take_step(layer, growth)
+            children = state.children or None
+            is_last = children is None or layer == self._settings.last_layer
             self._store_step(layer, None if is_last else children)
-            self.crew.timer.end_layer(layer, passes, self.crew.exchange.counts)
+            self._run.timer.end_layer(layer, passes, self._run.exchange.counts)
             if is_last or children is None:
                 return children is None
-            growth = frontier.distinct / len(frontier.layers[-1])
-            self.rows_behind += len(frontier.layers[-1])
-            self.frontier = Frontier([*frontier.layers, children][-self.depth :])
-            del frontier
-            # The saved passes of a step make way for the next ones only at a commit.
-            self._checkpoint(alarms | COMMIT_DUE * bool(children.saved))
+            growth = state.distinct / len(state.layers[-1])
+            self._rows_behind += len(state.layers[-1])
+            self._state = StepState([*state.layers, children][-self._depth :])
+            del state
+            if children.saved:  # saved passes make way for the next step's only at a commit
+                reasons |= COMMIT_DUE
+            self._run.pause(reasons, self._state)
 
     def _take_step(self, layer: int, growth: float) -> tuple[int, int]:
-        """Returns the alarms at its end, and its number of passes."""
-        frontier = self.frontier
-        expected = self.problem.expected_entries(layer, len(frontier.layers[-1]), growth)
-        step: Step | ClosingStep = Step(self.crew, layer, frontier, expected)
-        if layer == self.problem.closing_layer:
-            step = ClosingStep(self.crew, layer, frontier)
-        alarms = passes = 0
-        for alarms in step.passes():
+        """Take one step, and return the reasons to pause at its end and its number of passes."""
+        state = self._state
+        step: Step | TallyStep
+        if layer == self._problem.childless_layer:
+            step = TallyStep(self._run, layer, state, self._show)
+        else:
+            expected = self._problem.expected_entries(layer, len(state.layers[-1]), growth)
+            step = Step(self._run, layer, state, self._show, expected)
+        reasons = passes = 0
+        for reasons in step.passes():
             passes += 1
-            if self.settings.memory:
+            if self._settings.memory:
                 return_freed_memory()
-            if frontier.next_pass and frontier.next_pass.number < frontier.next_pass.of:
-                self._checkpoint(alarms)
-        return alarms, passes
+            if state.next_pass and state.next_pass.number < state.next_pass.of:
+                self._run.pause(reasons, state)
+        return reasons, passes
 
     def _store_step(self, layer: int, children: SharedRows | None) -> None:
         """Close the parents' layer, unless an earlier run has, and open the children's."""
-        store, frontier, layout = self.store, self.frontier, self.problem.layout
-        with self.crew.timer.phase("write"):
-            store.require_room((frontier.degrees, layout.deferred), (children, layout.early))
-        is_open = self.metadata.last_layer < layer
+        store, timer, layout = self._store, self._run.timer, self._problem.layout
+        with timer.phase("write"):
+            store.require_space((self._state.deferred, layout.deferred), (children, layout.early))
+        is_open = self._metadata.last_layer < layer
         if is_open:
-            with self.crew.timer.phase("collect"), self.team.guard():
+            with timer.phase("collect"), self._team.guard():
                 self._add_up(layer)
-        with self.crew.timer.phase("write"), saving():
+        with timer.phase("write"), saving():
             if is_open:
-                store.close_layer(frontier.degrees)
+                store.close_layer(self._state.deferred)
             if children is not None:
                 store.open_layer(layer + 1, children, layout.early)
 
     def _add_up(self, layer: int) -> None:
-        frontier, size = self.frontier, self.crew.round_rows(layer)
-        self.store.tally.update(frontier.tally)
-        if layer == self.problem.closing_layer:
+        state, totals, parents = self._state, self._run.totals, self._state.layers[-1].own
+        totals.sums.update(state.tally)
+        if layer == self._problem.childless_layer:  # its step has seen the rows
             return
-        for index, rows in enumerate(frontier.layers[-1].own.pieces(size)):
-            if frontier.degrees is not None:
-                degrees = frontier.degrees.own.read(index * size, (index + 1) * size)
-                copy_fields(degrees, rows, self.problem.layout.deferred)
-            self.totals.add(layer, rows)
-            self.store.note_rows(layer, rows)
-
-    def _checkpoint(self, alarms: int) -> None:
-        self.crew.stopper.obey(alarms)  # which commits too
-        if alarms & COMMIT_DUE:
-            with self.crew.timer.phase("write"), saving():
-                self._commit()
-
-    def _hand_over(self) -> None:
-        """Give the store what each rank has kept to itself since the last commit."""
-        self.store.tally.update(self.totals.take())
-        self.metadata.statistics += self.crew.timer.take_statistics()
-        self.record.update()
+        for piece in slices(range(len(parents)), self._run.round_rows(layer)):
+            rows = parents.read(piece.start, piece.stop)
+            if state.deferred is not None:
+                deferred = state.deferred.own.read(piece.start, piece.stop)
+                copy_fields(deferred, rows, self._problem.layout.deferred)
+            totals.add(layer, rows)
 
     def _commit(self) -> None:
-        self._hand_over()
-        frontier, done = self.frontier, self.frontier.next_pass
-        if done and done.number == done.of:  # the disk had no room for the step's results
-            frontier = Frontier(frontier.layers)
-        self.store.commit(frontier)
+        state, done = self._state, self._state.next_pass
+        if done and done.number == done.of:  # the disk had no space for the step's results
+            state = StepState(state.layers)
+        self._run.commit(state)
 
-    def _begin(self) -> Frontier:
-        buffer = self.crew.new_buffer(self.problem.layout)
-        with self.crew.stopper.impatient(), self.team.guard():
-            buffer.extend([self.problem.first_layer()] if self.team.is_root else [])
-        first = SharedRows(buffer, [self.team.numbers(len(buffer)).astype(np.int64)])
-        self.store.require_room((first, self.problem.layout.early))
-        self.store.open_layer(0, first, self.problem.layout.early)
-        return Frontier([first])
+    def _begin(self) -> StepState:
+        layout = self._problem.layout
+        buffer = self._run.new_buffer(layout)
+        with self._run.stopper.interruptible(), self._team.guard():
+            buffer.extend([self._problem.first_layer()] if self._team.is_root else [])
+        first = SharedRows(buffer, [self._team.numbers(len(buffer))])
+        self._store.require_space((first, layout.early))
+        self._store.open_layer(0, first, layout.early)
+        return StepState([first])
 
-    def _resume(self) -> Frontier | None:
-        problem = self.problem
-        frontier = self.store.resume(
-            problem.layout, self.depth, self.crew.new_buffer, problem.tally
-        )
-        if frontier and self.team.is_root:
-            done = frontier.next_pass
+    def _resume(self) -> StepState | None:
+        self._run.repair()
+        state = self._store.resume(self._problem.layout, self._depth, self._run.new_buffer)
+        if state and self._team.is_root:
+            done = state.next_pass
             within = f", of which {done.number / done.of:.0%} is done" if done else ""
-            layer = self.metadata.manifest[-1]["layer"]
-            logger.info("resuming from %s %d%s", problem.words[0], layer, within)
-        return frontier
+            layer = self._metadata.manifest[-1]["layer"]
+            logger.info("resuming from %s %d%s", self._problem.words[0], layer, within)
+        return state
 
     def _last_growth(self) -> float:
-        """The last layer's distinct candidates for each parent are the guess for the next."""
-        if not self.metadata.statistics:
+        """Return the last step's distinct candidates for each parent, as a guess for the next."""
+        if not self._metadata.statistics:
             return _FIRST_GROWTH
-        last = self.metadata.statistics[-1]
-        return float(last["distinct"] / self.metadata.manifest[last["layer"]]["rows"])
+        last = self._metadata.statistics[-1]
+        return float(last["distinct"] / self._metadata.manifest[last["layer"]]["rows"])
 
     def _show(self, share: float) -> None:
-        frontier, behind = self.metadata.manifest[-1], self.rows_behind
-        layer, rows, workload = frontier["layer"], frontier["rows"], self.problem.workload
-        work = workload.work(self.metadata.manifest, behind, share) if workload else None
-        self.progress.show(layer, behind + share * rows, behind + rows, work)
+        manifest, behind = self._metadata.manifest, self._rows_behind
+        layer, rows = manifest[-1]["layer"], manifest[-1]["rows"]
+        work = self._workload.work(manifest, behind, share) if self._workload else None
+        self._progress.show(layer, behind + share * rows, behind + rows, work)

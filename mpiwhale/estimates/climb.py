@@ -13,7 +13,7 @@ from mpiwhale.estimates.estimate import CEILING, as_floats
 from mpiwhale.exact import sets
 from mpiwhale.exact.columns import decode
 from mpiwhale.listing.problem import GeneralProblem
-from mpiwhale.store.format import column
+from mpiwhale.store.rows import column
 from mpiwhale.whale.problem import FastWhale
 
 _LEAST_ROWS, _MOST_ROWS = 8, 4000

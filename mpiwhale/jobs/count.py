@@ -4,6 +4,7 @@ from typing import Any
 
 from mpiwhale.counting.choice import plan_count
 from mpiwhale.counting.faces import FIRST_ORIGINS
+from mpiwhale.counting.result import Count, count_attributes, count_of
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings, whole_number
 from mpiwhale.engine.sweep import listening, new_metadata, sweep
 from mpiwhale.errors import Stopped
@@ -13,9 +14,8 @@ from mpiwhale.inputs.sources import Source, resolve_source
 from mpiwhale.jobs.forecast import forecast
 from mpiwhale.jobs.side_counts import SideCounts
 from mpiwhale.parallel.team import Team
-from mpiwhale.store.count_file import Count, count_of, work_attributes, write_count
 from mpiwhale.store.layer_store import LayerStore
-from mpiwhale.store.opening import open_store
+from mpiwhale.store.resume import Request, open_store
 
 
 def count(
@@ -65,7 +65,8 @@ def count(
 
     def count_into(store: LayerStore) -> Count:
         job = Job("count", symmetry, kernel, has_output=output is not None, ranks=team.size)
-        forecast(job._replace(faces=faces, orbits=orbits), zonotope, problem, store, settings)
+        job = job._replace(faces=faces, orbits=orbits)
+        workload = forecast(job, zonotope, problem, store, settings)
         with listening(store, settings) as stopper:
             side, main = SideCounts(plan, store, settings, stopper), problem
             if orbits:
@@ -74,8 +75,7 @@ def count(
                 origins = side.origins()
                 with team.together():
                     main = plan.problem(origins)
-                main.workload = problem.workload
-            metadata = sweep(main, store, settings, stopper)
+            metadata = sweep(main, store, settings, stopper, workload)
         with team.together():
             totals = main.result(metadata.tally)
             more: dict[str, Any] = {"faces": totals.faces, "flats_by_rank": totals.flats_by_rank}
@@ -91,7 +91,7 @@ def count(
             return count_into(LayerStore(team, new_metadata(problem)))
         except Stopped as stop:
             raise Stopped(f"{stop}; only a count with an output file can be resumed") from None
-    with open_store(team, output, new_metadata(problem), work_attributes, force=force) as store:
+    with open_store(team, output, Request("count", new_metadata(problem), force=force)) as store:
         result = count_into(store)
-        store.publish(lambda path: write_count(path, result, store.metadata))
+        store.publish_attributes(count_attributes(result, store.metadata))
     return result

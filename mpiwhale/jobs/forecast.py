@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from mpiwhale.engine.node import node_bytes, ranks_on_node
 from mpiwhale.engine.problem import Problem
 from mpiwhale.engine.settings import Settings
+from mpiwhale.engine.workload import Workload
 from mpiwhale.errors import InputError, one_line
 from mpiwhale.estimates.estimate import Estimate, Job
 from mpiwhale.estimates.outlook import Outlook, Room, figures, in_one_line
@@ -28,28 +29,28 @@ _LARGE_BYTES = 1e9
 
 def forecast(
     job: Job, source: "int | Zonotope", problem: Problem, store: LayerStore, settings: Settings
-) -> None:
-    """Tell the user of a large cost, and the problem what to expect. Collective."""
+) -> Workload | None:
+    """Tell the user of a large cost, and return the work to expect. Collective."""
     team = store.team
     memory = team.size * (settings.memory or node_bytes() / ranks_on_node(team))
 
-    def tell() -> None:
+    def tell() -> Workload | None:
         room = Room(memory, _free_bytes(store))
         if isinstance(problem, Whale):
-            _forecast_whale(job, problem, room)
+            workload = _forecast_whale(job, problem, room)
             _advise_on_broadcast(problem, team.size, settings)
-            return
+            return workload
         from mpiwhale.estimates.stages import estimate_before_run
 
         try:
             estimate = estimate_before_run(job, source, problem)
         except Exception as error:  # a run needs no estimate, and meets any real fault itself
             logger.info("no estimate of the cost: %s", one_line(error))
-            return
+            return None
         _announce(Outlook(job, estimate, room))
-        problem.workload = estimate.workload  # only rank 0 shows the progress
+        return estimate.workload
 
-    team.from_root(tell)
+    return team.from_root(tell)
 
 
 def _free_bytes(store: LayerStore) -> int:
@@ -96,7 +97,7 @@ def check_whale(job: Job, whale: Whale, free_bytes: float) -> None:
         raise InputError(f"{needs}, and its 64-bit keys reach only --last-layer {deepest}")
 
 
-def _forecast_whale(job: Job, whale: Whale, room: Room) -> None:
+def _forecast_whale(job: Job, whale: Whale, room: Room) -> Workload | None:
     check_whale(job, whale, room.disk)
     estimate = whale_listing(job, whale.dimension)
     if Outlook(job, estimate, room).is_large:
@@ -104,7 +105,7 @@ def _forecast_whale(job: Job, whale: Whale, room: Room) -> None:
 
         *_, estimate = whale_estimates(job, whale.dimension)
         _announce(Outlook(job, estimate, room), _with_full_group(job, whale))
-    whale.workload = estimate.workload
+    return estimate.workload
 
 
 def _advise_on_broadcast(whale: Whale, ranks: int, settings: Settings) -> None:

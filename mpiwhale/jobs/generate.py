@@ -1,8 +1,5 @@
 """Lists the vertices of a zonotope into a file."""
 
-from typing import Any
-
-from mpiwhale.engine.problem import Problem
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings
 from mpiwhale.engine.sweep import new_metadata, sweep
 from mpiwhale.errors import InputError
@@ -10,17 +7,18 @@ from mpiwhale.estimates.estimate import Job
 from mpiwhale.hints import Communicator, FilePath, Number
 from mpiwhale.inputs.sources import Source, refuse_overwriting, resolve_source
 from mpiwhale.jobs.forecast import forecast
+from mpiwhale.listing.summary import Summary, summarise, total_attributes
+from mpiwhale.listing.totals import VertexProblem
 from mpiwhale.model.zonotope import Zonotope
 from mpiwhale.parallel.team import Team
-from mpiwhale.store.format import KEEPS, Metadata
-from mpiwhale.store.opening import open_store
-from mpiwhale.store.summary import Summary, summarise, total_attributes
+from mpiwhale.store.format import KEEPS
+from mpiwhale.store.resume import Request, open_store
 from mpiwhale.whale.choice import whale_problem
 from mpiwhale.whale.problem import Whale
 from mpiwhale.whale.warm_start import load_first_layers
 
 
-def _problem_of(source: int | Zonotope, symmetry: str, kernel: str) -> Problem:
+def _problem_of(source: int | Zonotope, symmetry: str, kernel: str) -> VertexProblem:
     if isinstance(source, int):
         return whale_problem(source, symmetry, kernel)
     from mpiwhale.listing.problem import general_problem
@@ -73,21 +71,14 @@ def generate(
         if warm_start is not None and not isinstance(problem, Whale):
             raise InputError("a warm start is for the White Whale alone")
 
-    def describe(metadata: Metadata) -> dict[str, Any]:
-        return total_attributes(metadata) | problem.dataset_attributes
-
-    with open_store(
-        team,
-        output,
-        new_metadata(problem, keep),
-        describe,
-        force=force,
-        last_layer=settings.last_layer,
-    ) as store:
+    request = Request(
+        "vertices", new_metadata(problem, keep), force=force, last_layer=settings.last_layer
+    )
+    with open_store(team, output, request) as store:
         job = Job("generate", symmetry, kernel, settings.last_layer, keep, ranks=team.size)
-        forecast(job, zonotope, problem, store, settings)
+        workload = forecast(job, zonotope, problem, store, settings)
         if warm_start is not None and not store.metadata.manifest:
             load_first_layers(warm_start, store, settings.last_layer)
-        metadata = sweep(problem, store, settings)
-        store.publish()
+        metadata = sweep(problem, store, settings, workload=workload)
+        store.publish(total_attributes(metadata) | problem.attributes(), problem.datasets(metadata))
     return summarise(metadata)

@@ -1,6 +1,5 @@
 """The smaller counts that --faces and --orbits need before the main one."""
 
-import gc
 import logging
 import time
 from collections.abc import Iterable, Iterator
@@ -15,16 +14,16 @@ from mpiwhale.counting.faces import FlatSizes
 from mpiwhale.counting.flats import Origins
 from mpiwhale.counting.problem import Flats
 from mpiwhale.engine.memory import return_freed_memory
+from mpiwhale.engine.run import saved_when_stopped
 from mpiwhale.engine.settings import Settings
-from mpiwhale.engine.sweep import new_metadata, run_record, saved_when_stopped, sweep
+from mpiwhale.engine.sweep import new_metadata, run_record, sweep
 from mpiwhale.errors import InputError
 from mpiwhale.model.zonotope import Zonotope
 from mpiwhale.parallel.stopping import Stopper
 from mpiwhale.parallel.team import Team
-from mpiwhale.store.count_file import work_attributes
 from mpiwhale.store.format import Tally
 from mpiwhale.store.layer_store import LayerStore
-from mpiwhale.store.side_jobs import SideJobs
+from mpiwhale.store.subjobs import Subjobs
 
 if TYPE_CHECKING:
     from mpiwhale.counting.burnside import Restriction
@@ -46,7 +45,7 @@ class SideCounts:
 
     def __init__(self, plan: Plan, store: LayerStore, settings: Settings, stopper: Stopper) -> None:
         self._plan, self._team, self._settings, self._stopper = plan, store.team, settings, stopper
-        self._store, self._jobs = store, SideJobs(store)
+        self._store, self._jobs = store, Subjobs(store)
         self._known, self.runs = self._jobs.results, self._jobs.runs
 
     @contextmanager
@@ -65,12 +64,10 @@ class SideCounts:
         self._jobs.save()
         self._saved_at = time.monotonic()
 
-    def _together(self, problem: Flats) -> Tally:
+    def _count_on_all_ranks(self, problem: Flats) -> Tally:
         self._save()
-        with self._jobs.store(new_metadata(problem), work_attributes) as store:
+        with self._jobs.store("count", new_metadata(problem)) as store:
             tally = sweep(problem, store, self._settings, self._stopper).tally
-        del store
-        gc.collect()  # a sweep's parts refer to each other, and hold its last layer
         return_freed_memory()
         return tally
 
@@ -79,7 +76,7 @@ class SideCounts:
             with self._recorded("faces"):
                 with self._team.together():
                     problem = FlatSizes(self._plan.problem())
-                self._known["origins"] = problem.origins(self._together(problem))
+                self._known["origins"] = problem.origins(self._count_on_all_ranks(problem))
         return list(map(tuple, self._known["origins"]))
 
     def _term(self, rows: "Restriction") -> Flats:
@@ -90,7 +87,7 @@ class SideCounts:
         except InputError:  # its own group is too large to find
             return flats_problem(zonotope, "none", kernel, variant)
 
-    def _if_brief(self, rows: "Restriction") -> dict[str, int]:
+    def _count_if_brief(self, rows: "Restriction") -> dict[str, int]:
         if _most_seconds(problem := self._term(rows)) > BRIEF_SECONDS:
             return {}
         store = LayerStore(Team(), new_metadata(problem))
@@ -102,7 +99,7 @@ class SideCounts:
         for first in range(0, len(terms), team.size):
             with team.together():
                 mine = first + team.rank
-                found = self._if_brief(terms[mine]) if mine < len(terms) else {}
+                found = self._count_if_brief(terms[mine]) if mine < len(terms) else {}
             self._known |= team.merged(found, or_)
             self._stopper.check()
             if team.any(time.monotonic() - self._saved_at >= self._settings.checkpoint_every):
@@ -114,7 +111,7 @@ class SideCounts:
                 logger.info("long term %d of %d for the orbits", number, len(terms))
             with self._team.together():
                 problem = self._term(rows)
-            tally = self._together(problem)
+            tally = self._count_on_all_ranks(problem)
             with self._team.together():
                 self._known[digest(rows)] = sum(problem.result(tally).betti)
 

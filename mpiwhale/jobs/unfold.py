@@ -1,31 +1,32 @@
 """Turns a whale listed with the full group into the paper's rows, layer by layer."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from mpiwhale.engine.memory import Budget
 from mpiwhale.engine.problem import Rows
 from mpiwhale.engine.progress import Progress
+from mpiwhale.engine.run import Run, saved_when_stopped
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings, whole_number
-from mpiwhale.engine.statistics import PhaseTimer, RunRecord
-from mpiwhale.engine.sweep import new_metadata, saved_when_stopped
+from mpiwhale.engine.statistics import RunRecord
+from mpiwhale.engine.sweep import new_metadata
 from mpiwhale.errors import InputError
 from mpiwhale.hints import Communicator, FilePath
 from mpiwhale.inputs.sources import refuse_overwriting
-from mpiwhale.parallel.exchange import Exchange
+from mpiwhale.listing.summary import Summary, summarise, total_attributes
 from mpiwhale.parallel.pipeline import Pipeline
 from mpiwhale.parallel.routing import HashRange
 from mpiwhale.parallel.stopping import Stopper
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.file_store import FileStore
 from mpiwhale.store.format import Tally, add_tallies
-from mpiwhale.store.opening import open_store
 from mpiwhale.store.reader import LayerFile
-from mpiwhale.store.row_buffer import RowBuffer, RowLayout
+from mpiwhale.store.resume import Request, open_store
+from mpiwhale.store.row_buffer import RowBuffer
+from mpiwhale.store.rows import RowLayout, in_batches, slices
 from mpiwhale.store.shared_rows import SharedRows
-from mpiwhale.store.summary import Summary, summarise, total_attributes
 from mpiwhale.whale.paper_layers import PaperLayers
 from mpiwhale.whale.views import paper_rows
 
@@ -54,18 +55,15 @@ def unfold(
             checkpoint_every=checkpoint_every,
             progress=progress,
         )
-        file = LayerFile(source)
+        file = LayerFile(source, "vertices")
     with file:
         with team.together():
             paper = _paper_layers(file, output)
             chosen = _chosen_layers(paper, layers)
-        metadata = new_metadata(paper.whale)
-        with open_store(
-            team, output, metadata, total_attributes, force=force, layers=chosen
-        ) as store:
-            _Unfolding(file, paper, store, settings).run(chosen)
-            store.finish(len(chosen) == paper.whale.half)
-            store.publish()
+        request = Request("vertices", new_metadata(paper.whale), force=force, layers=chosen)
+        with open_store(team, output, request) as store:
+            _Unfolding(file, paper, store, settings).write(chosen)
+            store.publish(total_attributes(store.metadata), {})
     return summarise(store.metadata)
 
 
@@ -95,12 +93,13 @@ class _Unfolding:
     def __init__(
         self, file: LayerFile, paper: PaperLayers, store: FileStore, settings: Settings
     ) -> None:
-        self.file, self.paper, self.store, self.settings = file, paper, store, settings
+        self.file, self.paper, self.store = file, paper, store
         self.team, self.whale = store.team, paper.whale
-        self.budget = Budget.agree(self.team, settings.memory)
-        self.timer = PhaseTimer(self.team)
-        self.exchange = Exchange(self.team)
-        self.stopper = Stopper(self.team, settings.time_limit)
+        record = RunRecord(
+            self.team, kernel=self.whale.kernel, hdf5=store.hdf5, unfolded=file.path.name
+        )
+        self.run = Run(self.whale, store, settings, Stopper(self.team, settings.time_limit), record)
+        self.budget, self.timer = self.run.budget, self.run.timer
         self.view_dtype = np.dtype(
             [("hash", "u8"), ("degree", "i2"), ("certificate", "i2", (self.whale.dimension,))]
         )
@@ -110,39 +109,23 @@ class _Unfolding:
     def _rows_in(self, layers: Iterable[int]) -> int:
         return sum(self.file.metadata.tally["orbits", layer] for layer in layers)
 
-    def run(self, chosen: list[int]) -> None:
-        store = self.store
-        store.check_layers(self.whale.layout, self.whale.tally)
+    def write(self, chosen: list[int]) -> None:
+        """Write those of the chosen layers that the checkpoint lacks."""
+        run, store = self.run, self.store
+        run.repair()
         done = len(store.metadata.manifest)
-        record = RunRecord(
-            self.team, kernel=self.whale.kernel, hdf5=store.hdf5, unfolded=self.file.path.name
-        )
-        store.metadata.runs.append(record.entry)
         size = self._rows_in(chosen[done:]) * self.whale.row_dtype.itemsize
         self.team.from_root(lambda: store.work.require_space(size))
-        shown = self.settings.progress and self.team.is_root
-        behind = self._rows_in(chosen[:done])
-        progress = Progress(shown, self._rows_in(chosen), behind)
-
-        def hand_over() -> None:
-            store.metadata.statistics += self.timer.take_statistics()
-            record.update()
-
-        def commit() -> None:
-            hand_over()
-            store.commit()
-
-        with self.stopper, progress, saved_when_stopped(commit):
+        behind, shown = self._rows_in(chosen[:done]), run.settings.progress and self.team.is_root
+        progress = Progress(self._rows_in(chosen), behind, shown=shown)
+        with run.stopper, progress, saved_when_stopped(run.commit):
             for layer in chosen[done:]:
                 progress.show(layer, behind, 0)
                 self._write_layer(layer)
                 behind += self._rows_in([layer])
-                interval = self.settings.checkpoint_every
-                if self.team.any(self.team.is_root and store.commit_is_due(interval)):
-                    commit()
                 if layer != chosen[-1]:
-                    self.stopper.check()
-        hand_over()
+                    run.pause(run.agree()[1])
+        run.finish(complete=len(chosen) == self.whale.half)
 
     def _write_layer(self, layer: int) -> None:
         # An owner holds its views twice while it joins them, and their order.
@@ -163,11 +146,11 @@ class _Unfolding:
         tally = totals.take()
         self._check_totals(layer, self.team.merged(tally.copy(), add_tallies))
         with self.timer.phase("write"):
-            self.store.require_room((shared, layout.fields))
+            self.store.require_space((shared, layout.fields))
             self.store.open_layer(layer, shared, layout.fields)
-            self.store.tally.update(tally)
+            self.run.totals.sums.update(tally)
             self.store.close_layer()
-        self.timer.end_layer(layer, passes, self.exchange.counts)
+        self.timer.end_layer(layer, passes, self.run.exchange.counts)
 
     def _check_totals(self, layer: int, found: Tally) -> None:
         claimed = self.file.metadata.tally
@@ -181,38 +164,30 @@ class _Unfolding:
 
     def _in_step(self, pieces: Iterator[Rows], phase: str) -> Iterator[Rows]:
         """A rank's pieces, then empty ones until all ranks are out of them."""
-        for index in range(2**62):
+        for index in itertools.count():
             with self.timer.work(phase):
                 piece = next(pieces, None)
             if not self.team.any(piece is not None):
                 return
             if index:
-                self.stopper.check()
+                self.run.stopper.check()
             yield np.empty(0, self.view_dtype) if piece is None else piece
 
     def _views(self, layer: int) -> Iterator[Rows]:
-        """This rank's share of the scan, in pieces that are worth a round."""
-        held: list[Rows] = []
-        for certificates, degrees, hashes in self.paper.views(
-            layer, self.team.rank, self.team.size
-        ):
-            views = np.zeros(len(degrees), self.view_dtype)
-            views["certificate"], views["degree"], views["hash"] = certificates, degrees, hashes
-            held.append(views)
-            if sum(map(len, held)) >= self.piece_rows:
-                yield np.concatenate(held)
-                held = []
-        if held:
-            yield np.concatenate(held)
+        """Yield this rank's share of a layer's views."""
+        for found in self.paper.views(layer, self.team.rank, self.team.size):
+            views = np.zeros(len(found.degrees), self.view_dtype)
+            views["certificate"], views["degree"], views["hash"] = found
+            yield views
 
     def _owned_views(self, layer: int, hashes: HashRange) -> Iterator[Rows]:
         """The views whose hash this rank owns in this pass, in order."""
         arrived = [np.empty(0, self.view_dtype)]
 
         async def send(views: Rows) -> None:
-            arrived.append((await self.exchange.to_owners(views, hashes)).arrivals.copy())
+            arrived.append((await self.run.exchange.to_owners(views, hashes)).arrivals.copy())
 
-        for views in self._in_step(self._views(layer), "expand"):
+        for views in self._in_step(in_batches(self._views(layer), self.piece_rows), "expand"):
             with self.timer.phase("exchange"):
                 Pipeline().run([send(views)])
         with self.timer.work("collect"):
@@ -220,5 +195,4 @@ class _Unfolding:
             order = np.argsort(owned["hash"])
             if (np.diff(owned["hash"][order]) == 0).any():
                 raise InputError(f"{self.file.path} is damaged: a vertex of layer {layer} repeats")
-        starts = range(0, len(order), self.piece_rows)
-        return (owned[order[start : start + self.piece_rows]] for start in starts)
+        return (owned[order[piece]] for piece in slices(range(len(order)), self.piece_rows))

@@ -8,9 +8,9 @@ from typing import Any
 from mpiwhale.engine.settings import whole_number
 from mpiwhale.errors import Error, InputError, one_line
 from mpiwhale.hints import Communicator, FilePath
+from mpiwhale.listing.summary import summarise
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.reader import LayerFile
-from mpiwhale.store.summary import summarise
 from mpiwhale.verification.checker import Checker, Flaw
 from mpiwhale.verification.general import GeneralChecker
 from mpiwhale.verification.metadata import check_layout, check_tally, check_totals
@@ -112,7 +112,7 @@ def verify(
     with ExitStack() as stack:
         with team.together():
             _check_options(sample, seed)
-            file = stack.enter_context(LayerFile(path))
+            file = stack.enter_context(LayerFile(path, "vertices"))
             if not file.metadata.finished:
                 raise InputError(f"{path} is unfinished: give its command again to resume it")
             if not file.has_rows and (sample is not None or not count):

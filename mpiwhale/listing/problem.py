@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.engine.problem import Problem, Rows
+from mpiwhale.engine.problem import Rows
 from mpiwhale.errors import InputError
 from mpiwhale.exact import sets
 from mpiwhale.exact.columns import column_type, decode, encode
@@ -25,11 +25,12 @@ from mpiwhale.listing.points import PointSums
 from mpiwhale.listing.spec import read_spec, write_spec
 from mpiwhale.listing.table import VertexTable
 from mpiwhale.listing.tableau import starting_tableau
+from mpiwhale.listing.totals import VertexProblem
 from mpiwhale.model.reduced import reduce_zonotope
 from mpiwhale.model.zonotope import Zonotope
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.store.format import Tally
-from mpiwhale.store.row_buffer import RowLayout
+from mpiwhale.store.rows import RowLayout
 from mpiwhale.symmetry.group import Symmetry, find_symmetry
 from mpiwhale.symmetry.orbits import Orbits
 
@@ -37,10 +38,8 @@ WORK_PER_ROUND = 2**23  # parents times entries of the tableau times products fo
 PLAIN_LPS_PER_ROUND = 64
 
 
-class GeneralProblem(Problem):
+class GeneralProblem(VertexProblem):
     """Its methods on `members` take and give arrays with one vertex a row."""
-
-    is_paced = True
 
     def __init__(self, symmetry: Symmetry, kernel: str) -> None:
         self.symmetry = symmetry
@@ -56,11 +55,6 @@ class GeneralProblem(Problem):
         self.graded = symmetry.graded
         self.lookback = 0 if self.graded else 2
         self.vertex_bound = arrangement.vertex_bound
-        denominator = np.array(arrangement.denominator, dtype=object)
-        stored = encode(denominator, column_type(arrangement.denominator, "<i8"))
-        self.dataset_attributes = {"denominator": stored[()]}
-        if name := str(arrangement.zonotope.name).replace("\0", ""):  # as HDF5 can hold it
-            self.dataset_attributes["name"] = name.encode(errors="backslashreplace").decode()
         dimension, edge_set = arrangement.zonotope.dimension, (np.uint8, (self._width,))
         row_dtype = np.dtype(
             [
@@ -93,6 +87,14 @@ class GeneralProblem(Problem):
         if self._plain:
             return PlainVertexSolver(arrangement.normals, self._start.certificate_bound)
         return VertexSolver(self._start, sum_triples(arrangement.edges), self.kernel)
+
+    def attributes(self) -> dict[str, Any]:
+        denominator = self.arrangement.denominator
+        stored = encode(np.array(denominator, dtype=object), column_type(denominator, "<i8"))
+        attributes: dict[str, Any] = {"denominator": stored[()]}
+        if name := str(self.arrangement.zonotope.name).replace("\0", ""):  # as HDF5 can hold it
+            attributes["name"] = name.encode(errors="backslashreplace").decode()
+        return attributes
 
     def first_layer(self) -> Rows:
         return self._make_rows(self._candidates(np.zeros((1, self._width), np.uint8)))

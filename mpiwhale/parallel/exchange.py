@@ -50,16 +50,16 @@ class Delivery(NamedTuple):
 
 
 class Halt(Exception):
-    """Raised by the same round on every rank, with all their alarms."""
+    """Raised by the same round on every rank, with all their reasons."""
 
-    def __init__(self, alarms: int) -> None:
-        self.alarms = alarms
+    def __init__(self, reasons: int) -> None:
+        self.reasons = reasons
 
 
 class Exchange:
     """`counts` has the candidates that were sent, and the bytes that left this rank."""
 
-    def __init__(self, team: Team, broadcasts: bool = True) -> None:
+    def __init__(self, team: Team, *, broadcasts: bool = True) -> None:
         self.counts: Counter[str] = Counter()
         self._team = team
         self._broadcasts = broadcasts and team.size > 1
@@ -87,10 +87,10 @@ class Exchange:
         starts = np.cumsum(counts) - counts
         return Shards(everyones[starts[team.rank] :][: len(mine)], everyones, starts)
 
-    async def _swap_counts(self, counts: Counts, alarms: int = 0) -> Counts:
-        """Tell each rank its count. Raises Halt if any rank has an alarm."""
+    async def _swap_counts(self, counts: Counts, reasons: int = 0) -> Counts:
+        """Tell each rank its count. Raises Halt if any rank has a reason to pause."""
         told, heard = np.empty((2, len(counts), 2), np.int64)
-        told[:, 0], told[:, 1] = counts, alarms
+        told[:, 0], told[:, 1] = counts, reasons
         if self._team.size == 1:
             heard = told
         else:
@@ -99,9 +99,9 @@ class Exchange:
             raise Halt(int(np.bitwise_or.reduce(heard[:, 1])))
         return heard[:, 0]
 
-    async def heed(self, alarms: int) -> None:
+    async def halt_for(self, reasons: int) -> None:
         """For a round that exchanges nothing else."""
-        await self._swap_counts(np.zeros(self._team.size, np.int64), alarms)
+        await self._swap_counts(np.zeros(self._team.size, np.int64), reasons)
 
     async def _swap(self, records: Records, to_each: Counts, from_each: Counts) -> Records:
         """One Alltoallv of records that are grouped by rank."""
@@ -114,11 +114,11 @@ class Exchange:
         self.counts["exchange_bytes"] += leaving * _row_bytes(records)
         return arrivals
 
-    async def to_owners(self, candidates: Records, hashes: HashRange, alarms: int = 0) -> Delivery:
-        """Send those in a range of the hash to their owners, unless any rank has an alarm."""
+    async def to_owners(self, candidates: Records, hashes: HashRange, reasons: int = 0) -> Delivery:
+        """Send those in a range of the hash to their owners, unless any has a reason to pause."""
         sent, to_each = group_by_owner(candidates, self._team.size, hashes)
         del candidates
-        from_each = await self._swap_counts(to_each, alarms)
+        from_each = await self._swap_counts(to_each, reasons)
         self.counts["candidates"] += len(sent)
         return Delivery(sent, await self._swap(sent, to_each, from_each), to_each, from_each)
 

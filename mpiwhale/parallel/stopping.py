@@ -1,5 +1,6 @@
 """Turns signals, a time limit and a rank's failure into one decision of all ranks."""
 
+import math
 import signal
 import threading
 import time
@@ -16,19 +17,19 @@ from mpiwhale.parallel.team import Team
 
 SIGNALS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
 
-#: Alarms are bits, which ride on whatever the ranks exchange anyway. A signal sets its own bit.
+#: Reasons to pause are bits, which ride on what the ranks exchange anyway. A signal has its own.
 FAILED, OUT_OF_TIME, TABLE_FULL, COMMIT_DUE = (1 << bit for bit in range(32, 36))
 STOP = OUT_OF_TIME | sum(1 << number for number in SIGNALS)
 
 #: How long a round may go on after a signal, and after the time limit, before it is given up.
 SIGNAL_GRACE_SECONDS, LIMIT_GRACE_SECONDS = 0.3, 2.0
 
-_impatient: ContextVar["Stopper | None"] = ContextVar("impatient", default=None)
+_interruptible: ContextVar["Stopper | None"] = ContextVar("interruptible", default=None)
 
 
 def give_up_if_overdue() -> None:
-    """Within `Stopper.impatient`, raise Stopped on this rank alone if a stop has waited long."""
-    if stopper := _impatient.get():
+    """Within `Stopper.interruptible`, raise Stopped on this rank alone if a stop is overdue."""
+    if stopper := _interruptible.get():
         stopper.obey(stopper.overdue())
 
 
@@ -37,7 +38,7 @@ class Stopper:
 
     def __init__(self, team: Team, time_limit: float | None = None) -> None:
         self._team = team
-        self._deadline = None if time_limit is None else time.monotonic() + time_limit
+        self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
         #: When each signal first came.
         self._signals: dict[int, float] = {}
         self._handlers: dict[int, Any] = {}
@@ -62,43 +63,44 @@ class Stopper:
         for number, handler in self._handlers.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
-    def alarms(self) -> int:
+    def reasons(self) -> int:
         """This rank's. Only rank 0's clock counts."""
-        late = (
-            self._team.is_root and self._deadline is not None and time.monotonic() >= self._deadline
-        )
-        signals = sum(1 << number for number in list(self._signals))
-        return signals | OUT_OF_TIME * late | FAILED * (self._team.failure is not None)
+        reasons = sum(1 << number for number in list(self._signals))
+        if self._team.is_root and time.monotonic() >= self._deadline:
+            reasons |= OUT_OF_TIME
+        if self._team.failure is not None:
+            reasons |= FAILED
+        return reasons
 
     def overdue(self) -> int:
         """This rank's reasons to stop that have outlasted their grace, by its own clock."""
         now, signals = time.monotonic(), self._signals.copy().items()
-        late = self._deadline is not None and now >= self._deadline + LIMIT_GRACE_SECONDS
+        late = OUT_OF_TIME if now >= self._deadline + LIMIT_GRACE_SECONDS else 0
         ripe = (number for number, came in signals if now >= came + SIGNAL_GRACE_SECONDS)
-        return sum(1 << number for number in ripe) | OUT_OF_TIME * late
+        return sum(1 << number for number in ripe) | late
 
     @contextmanager
-    def impatient(self) -> Iterator[None]:
+    def interruptible(self) -> Iterator[None]:
         """Let guarded work in the block be given up halfway. Collective.
 
         All ranks learn of that at the block's end, so none of its results can reach a checkpoint.
         """
-        token = _impatient.set(self)
+        token = _interruptible.set(self)
         try:
             yield
         finally:
-            _impatient.reset(token)
+            _interruptible.reset(token)
         self._team.raise_failure()
 
-    def obey(self, alarms: int) -> None:
-        """Raise the failure or Stopped, if all ranks' alarms together call for it. Collective."""
-        if alarms & FAILED:
+    def obey(self, reasons: int) -> None:
+        """Raise the failure or Stopped, if all ranks' reasons together call for it. Collective."""
+        if reasons & FAILED:
             self._team.raise_failure()
         for number in SIGNALS:
-            if alarms >> number & 1:
+            if reasons >> number & 1:
                 raise Stopped(f"stopped by {number.name}")
-        if alarms & OUT_OF_TIME:
+        if reasons & OUT_OF_TIME:
             raise Stopped("stopped at the time limit")
 
     def check(self) -> None:
-        self.obey(int(np.bitwise_or.reduce(self._team.numbers(self.alarms()))))
+        self.obey(int(np.bitwise_or.reduce(self._team.numbers(self.reasons()))))

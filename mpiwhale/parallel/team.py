@@ -35,6 +35,10 @@ class Team:
     def is_root(self) -> bool:
         return self.rank == 0
 
+    def is_in_step_after(self, error: BaseException | None) -> bool:
+        """Say whether all ranks are at this same place: they raise only an Error together."""
+        return self.size == 1 or error is None or isinstance(error, errors.Error)
+
     def numbers(self, values: ArrayLike, dtype: Any = np.int64) -> NDArray[Any]:
         """Every rank's few values, along a new first axis."""
         mine = np.array(values, dtype)

@@ -7,11 +7,11 @@ from math import factorial
 from pathlib import Path
 from typing import NamedTuple
 
+from mpiwhale.counting.result import holds_count, read_count
 from mpiwhale.errors import InputError
 from mpiwhale.report.numerals import decimal_text
 from mpiwhale.report.table_styles import Column, Style, Table
 from mpiwhale.results.opening import open_listing
-from mpiwhale.store.count_file import holds_count, read_count
 from mpiwhale.store.reader import open_file
 
 _GROUP = Column("group_order", "group order g", "g")

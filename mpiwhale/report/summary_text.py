@@ -2,7 +2,7 @@
 
 from math import factorial
 
-from mpiwhale.store.summary import Summary
+from mpiwhale.listing.summary import Summary
 from mpiwhale.units import format_duration, format_size
 
 

@@ -12,8 +12,8 @@ from mpiwhale.exact.sets import Sets
 from mpiwhale.listing.problem import problem_from_spec
 from mpiwhale.listing.shape import GeneralShape
 from mpiwhale.results.listing import PIECE_ROWS, Listing
-from mpiwhale.store.format import column
 from mpiwhale.store.reader import LayerFile
+from mpiwhale.store.rows import column
 
 
 class GeneralListing(Listing):

@@ -11,10 +11,10 @@ from mpiwhale.engine.problem import Rows
 from mpiwhale.errors import Error, InputError
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
+from mpiwhale.listing.summary import summarise
+from mpiwhale.listing.totals import digest_of, digest_text
 from mpiwhale.model.shape import Shape
-from mpiwhale.store.digest import digest_of, digest_text
 from mpiwhale.store.reader import LayerFile
-from mpiwhale.store.summary import summarise
 
 PIECE_ROWS = 4096
 

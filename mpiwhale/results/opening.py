@@ -8,7 +8,7 @@ from mpiwhale.store.reader import LayerFile
 
 
 def open_listing(path: str | os.PathLike[str]) -> Listing:
-    file = LayerFile(path)
+    file = LayerFile(path, "vertices")
     try:
         if file.metadata.problem["kind"] == "whale":
             from mpiwhale.results.whale_listing import WhaleListing

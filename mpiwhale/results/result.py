@@ -12,13 +12,13 @@ from mpiwhale.engine.problem import Rows
 from mpiwhale.errors import Error, InputError
 from mpiwhale.exact.columns import decode
 from mpiwhale.hints import FilePath, VectorLike
+from mpiwhale.listing.summary import LayerSize, Summary
 from mpiwhale.model.shape import exact_values
 from mpiwhale.numbers.parsing import exact_vector
 from mpiwhale.results.listing import Listing
 from mpiwhale.results.opening import open_listing
 from mpiwhale.results.vertex import Vertex
-from mpiwhale.store.format import joined
-from mpiwhale.store.summary import LayerSize, Summary
+from mpiwhale.store.rows import joined
 
 
 @dataclass(frozen=True, eq=False, repr=False)

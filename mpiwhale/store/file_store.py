@@ -4,30 +4,29 @@ import json
 import logging
 import time
 from collections import Counter
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from mpiwhale.errors import Error
 from mpiwhale.parallel.routing import HashRange
 from mpiwhale.store import journal
-from mpiwhale.store.checksum import Checksums, add_shares, joined_checksums
-from mpiwhale.store.format import Metadata, Tally, add_tallies, layer_name, tally_from, tally_list
-from mpiwhale.store.layer_store import Frontier, LayerStore
-from mpiwhale.store.recovery import go_back_to_good_layers, load_layer
-from mpiwhale.store.row_buffer import RowBuffer, RowLayout, Rows
+from mpiwhale.store.checksum import Checksums, add_shares
+from mpiwhale.store.format import Metadata, Part, add_tallies, layer_name, tally_from, tally_list
+from mpiwhale.store.hdf5_writer import LayerWriter, create_file, edit_file, set_attributes
+from mpiwhale.store.layer_store import AddRows, LayerStore, NewBuffer, StepState
+from mpiwhale.store.reader import open_checkpoint
+from mpiwhale.store.rows import RowLayout
+from mpiwhale.store.saved_rows import SavedRows
 from mpiwhale.store.shared_rows import SharedRows
-from mpiwhale.store.state_files import Damaged, Part, StateFiles
+from mpiwhale.store.state_files import Damaged, StateFiles
 from mpiwhale.store.work_folder import WorkFolder
-from mpiwhale.store.writer import LayerWriter, finish_file
-from mpiwhale.store.writers import Writers
+from mpiwhale.store.writing_ranks import WritingRanks
 
 logger = logging.getLogger(__name__)
 
-NewBuffer = Callable[[RowLayout], RowBuffer]
-
-# Room that a commit needs for HDF5's metadata, the attributes and the journal's two copies.
+# What a commit needs for HDF5's metadata, the attributes and the journal's two copies.
 _COMMIT_BYTES, _COMMIT_BYTES_PER_LAYER = 64 << 10, 16 << 10
 _MOST_SPARE_BYTES = 64 << 20
 # Slow commits are spaced out to a tenth of the run, but by no more than this factor.
@@ -35,36 +34,38 @@ _MOST_DELAY = 3
 
 
 class FileStore(LayerStore):
-    """`describe` gives the result's further root attributes."""
+    """Keeps every row in the work file. It is closed on leaving its `with` block."""
 
-    def __init__(
-        self,
-        work: WorkFolder,
-        metadata: Metadata,
-        describe: Callable[[Metadata], dict[str, Any]],
-        replaces_output: bool,
-    ) -> None:
+    def __init__(self, work: WorkFolder, metadata: Metadata) -> None:
         super().__init__(work.team, metadata)
-        self.work = work
-        self.folder = work.folder
-        self._describe = describe
-        self._replaces_output = replaces_output
-        self._writers = Writers(self.team)
-        self._writer = LayerWriter(self._writers, work.file)
-        self._state = StateFiles(work, self._writers)
-        self.hdf5 = "parallel" if self._writers.parallel else "serial"
+        self.work, self.folder = work, work.folder
+        self._writing_ranks = WritingRanks(self.team)
+        self._writer = LayerWriter(self._writing_ranks, work.file)
+        self._state_files = StateFiles(work, self._writing_ranks)
+        self.hdf5 = "parallel" if self._writing_ranks.parallel else "serial"
         self._checksums: Checksums = {}  # this rank's shares since the last commit
         self._committed_at, self._commit_seconds = time.monotonic(), 0.0
         self._commit_bytes = _COMMIT_BYTES + 3 * len(json.dumps(metadata.problem))
         self._spare_bytes = 0
 
-    def _bytes_for(self, shared: SharedRows, fields: tuple[str, ...]) -> int:
-        return len(shared) * sum(shared.own.layout.dtype[name].itemsize for name in fields)
+    def __enter__(self) -> "FileStore":
+        return self
 
-    def require_room(self, *layers: tuple[SharedRows | None, tuple[str, ...]]) -> None:
-        """Small writes draw on what the last look at the disk found to spare."""
-        size = sum(self._bytes_for(shared, fields) for shared, fields in layers if shared)
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if self.team.is_in_step_after(error):  # else closing would wait for the other ranks
+            with suppress(Error):  # the first error is the one to report
+                self._writer.close()
+            self._writing_ranks.free()
+
+    def require_space(self, *layers: tuple[SharedRows | None, tuple[str, ...]]) -> None:
+        size = sum(
+            len(shared) * shared.own.layout.dtype[name].itemsize
+            for shared, fields in layers
+            if shared
+            for name in fields
+        )
         needed = size + self._commit_bytes + _COMMIT_BYTES_PER_LAYER * len(self.metadata.manifest)
+        # Small writes draw on what the last look at the disk found to spare.
         if size + _COMMIT_BYTES_PER_LAYER > self._spare_bytes:
             free = self.team.from_root(lambda: self.work.require_space(needed))
             self._spare_bytes = min((free - needed) // 2, _MOST_SPARE_BYTES)
@@ -74,118 +75,131 @@ class FileStore(LayerStore):
         shares = self._writer.write(layer_name(layer), shared, fields)
         add_shares(self._checksums, {(layer, name): share for name, share in shares.items()})
 
-    def _merge(self) -> None:
-        super()._merge()
+    def _flush(self) -> None:
+        """Close the work file, and put the checksums of what was written in the manifest."""
+        self._writer.close()
         entries = {entry["layer"]: entry for entry in self.metadata.manifest}
-        for (layer, name), crc in joined_checksums(self.team, self._checksums).items():
+        for (layer, name), crc in self.team.merged(self._checksums, add_shares).items():
             entries[layer]["crc32"][name] = crc
         self._checksums = {}
 
-    def check_layers(self, layout: RowLayout, tally_of: Callable[[int, Rows], Tally]) -> None:
-        """Compare every committed layer with its checksums, and drop all from the first bad one."""
-        if self.metadata.manifest and go_back_to_good_layers(self, self.work, layout, tally_of):
-            self.commit()
+    @contextmanager
+    def _committed(self, entries: list[Part]) -> Iterator[SavedRows]:
+        with open_checkpoint(self.work.output) as file:
+            yield SavedRows(self.team, entries, lambda at: nullcontext(file.group(at["layer"])))
 
-    def resume(
-        self,
-        layout: RowLayout,
-        depth: int,
-        new_buffer: NewBuffer,
-        tally_of: Callable[[int, Rows], Tally],
-    ) -> Frontier | None:
-        self.check_layers(layout, tally_of)
-        layers = [
-            load_layer(self.work, entry, new_buffer(layout))
-            for entry in self.metadata.manifest[-depth:]
-        ]
-        return self._with_step(layers, new_buffer) if layers else None
+    def drop_damaged_layers(self, layout: RowLayout, add_rows: AddRows) -> bool:
+        metadata, manifest = self.metadata, self.metadata.manifest
+        if not manifest:
+            return False
+        with self.team.together(), self._committed(manifest) as saved:
+            shares = saved.own_checksums()
+        if not (damage := saved.first_damage(shares)):
+            return False
+        place, name = damage
+        if self.team.is_root:
+            logger.warning(
+                "the %s of layer %d are damaged in the checkpoint: building that layer again",
+                name,
+                manifest[place]["layer"],
+            )
+        del manifest[place:]
+        metadata.last_layer = manifest[-1]["layer"] if manifest else -1
+        metadata.statistics = [s for s in metadata.statistics if s["layer"] < metadata.last_layer]
+        # A row may count in later layers too, so the tally is added up anew.
+        metadata.tally, metadata.unchecked, metadata.checkpoint = Counter(), Counter(), {}
+        with self.team.together(), self._committed(manifest) as saved:
+            for entry, rows in saved.own_rows(layout.dtype):
+                add_rows(entry["layer"], rows)
+        return True
 
-    def _with_step(self, layers: list[SharedRows], new_buffer: NewBuffer) -> Frontier:
+    def resume(self, layout: RowLayout, depth: int, new_buffer: NewBuffer) -> StepState | None:
+        layers = []
+        for entry in self.metadata.manifest[-depth:]:
+            buffer = new_buffer(layout)
+            with self.team.together(), self._committed([entry]) as saved:
+                buffer.extend(rows for _, rows in saved.own_rows(layout.dtype))
+            layers.append(SharedRows(buffer, [self.team.numbers(len(buffer))]))
+        return self._load_step(layers, new_buffer) if layers else None
+
+    def _load_step(self, layers: list[SharedRows], new_buffer: NewBuffer) -> StepState:
         """Take up the step from these layers where the checkpoint left it."""
         step, layout = self.metadata.checkpoint.get("step"), layers[-1].own.layout
         if not step:
-            return Frontier(layers)
+            return StepState(layers)
+        load, deferred = self._state_files.load, None
         try:
-            children = self._state.load(step["children"], new_buffer(layout))
-            degrees = None
-            if step["degrees"]:
-                degrees = self._state.load(
-                    step["degrees"], new_buffer(RowLayout(layout.deferred_dtype))
-                )
+            children = load(step["children"], new_buffer(layout))
+            if step["degrees"]:  # the format's name for the deferred fields
+                deferred = load(step["degrees"], new_buffer(RowLayout(layout.deferred_dtype)))
         except Damaged:
             if self.team.is_root:
                 logger.warning("the saved part of the last step is damaged: taking it again")
-            return Frontier(layers)
+            return StepState(layers)
         tally = tally_from(step["tally"]) if self.team.is_root else Counter()
         next_pass = HashRange(*step["next_pass"])
-        return Frontier(layers, next_pass, children, degrees, step["distinct"], tally)
+        return StepState(layers, next_pass, children, deferred, step["distinct"], tally)
+
+    def _save(self, state: StepState | None) -> None:
+        """Write what resuming needs beside the work file, and note where it is."""
+        self.metadata.checkpoint.pop("step", None)
+        if state and state.next_pass:
+            self.metadata.checkpoint["step"] = {
+                "next_pass": state.next_pass,
+                "children": self._state_files.save(state.children),
+                "degrees": self._state_files.save(state.deferred),
+                "distinct": state.distinct,
+                "tally": tally_list(self.team.merged(state.tally.copy(), add_tallies)),
+            }
 
     def commit_is_due(self, interval: float) -> bool:
         pause = max(interval, min(9 * self._commit_seconds, _MOST_DELAY * interval))
         return time.monotonic() - self._committed_at >= pause
 
-    def _save(self, frontier: Frontier | None) -> dict[str, Any]:
-        """Write what resuming needs beside the work file, and say where it is."""
-        if frontier is None or frontier.next_pass is None:
-            return {}
-        children, degrees = frontier.children, frontier.degrees
-        step = {
-            "next_pass": frontier.next_pass,
-            "children": [] if children is None else self._state.save(children),
-            "degrees": [] if degrees is None else self._state.save(degrees),
-            "distinct": frontier.distinct,
-            "tally": tally_list(self.team.merged(frontier.tally.copy(), add_tallies)),
-        }
-        return {"step": step}
-
-    def _needed_parts(self) -> list[Part]:
-        return parts_of(self.metadata.checkpoint)
-
-    def _record(self) -> dict[str, Any]:
-        return self.metadata.record()
-
-    def commit(self, frontier: Frontier | None = None) -> None:
-        started = time.monotonic()
-        self._merge()
-        self.metadata.checkpoint = self._save(frontier)
-        self._writer.close()
+    def commit(self, state: StepState | None = None) -> None:
+        started, metadata = time.monotonic(), self.metadata
+        self._flush()
+        self._save(state)
 
         def write_journal() -> None:
-            self.work.check_owner()
-            journal.commit(self.work.file, self.work.journal, self._record())
-            self._state.keep_only(self._needed_parts())
+            self.work.require_held()
+            journal.commit(self.work.file, self.work.journal, metadata.record())
+            self._state_files.keep_only(metadata.saved_parts() + metadata.previous_parts())
 
         self.team.from_root(write_journal)
         self._committed_at = time.monotonic()
         self._commit_seconds = self._committed_at - started
 
-    def _finish_file(self) -> None:
-        attributes = self.metadata.attributes() | self._describe(self.metadata)
-        finish_file(self.work.file, attributes, self._layers_in_file())
+    def publish(self, attributes: Mapping[str, Any], datasets: Mapping[str, Any]) -> None:
+        """Make the work file the output, with these further root attributes and datasets."""
 
-    def _layers_in_file(self) -> list[int]:
-        return [entry["layer"] for entry in self.metadata.manifest]
+        def finish(path: Path) -> None:
+            listed = {layer_name(entry["layer"]) for entry in self.metadata.manifest}
+            with edit_file(path) as file:
+                # A run that went back to a good layer may end before it reaches the later ones.
+                for name in {f"layers/{number}" for number in file["layers"]} - listed:
+                    del file[name]
+                file.attrs.update({**self.metadata.attributes(), **attributes})
+                file.update(datasets)
 
-    def publish(self, write_instead: Callable[[Path], None] | None = None) -> None:
-        """Make the work file the output, or the small file that `write_instead` writes."""
-        self._writer.close()
+        self._publish(self.work.file, finish)
+
+    def publish_attributes(self, attributes: Mapping[str, Any]) -> None:
+        """Make the output a small file with just these root attributes."""
+
+        def write(path: Path) -> None:
+            path.unlink(missing_ok=True)  # left by a run that was killed just before its end
+            create_file(path)
+            set_attributes(path, attributes)
+
+        self._publish(self.work.file.with_name("result.h5"), write)
+
+    def _publish(self, path: Path, write: Callable[[Path], None]) -> None:
+        self._flush()
 
         def name_it() -> None:
-            self.work.check_owner()
-            finished = self.work.file.with_name("result.h5") if write_instead else self.work.file
-            write_instead(finished) if write_instead else self._finish_file()
-            self.work.publish(finished, self._replaces_output)
+            self.work.require_held()
+            write(path)
+            self.work.publish(path)
 
         self.team.from_root(name_it)
-
-    def close(self) -> None:
-        with suppress(Error):  # the first error is the one to report
-            self._writer.close()
-        self._writers.free()
-
-
-def parts_of(checkpoint: dict[str, Any]) -> list[Part]:
-    """The files that a checkpoint needs."""
-    step = checkpoint.get("step", {})
-    lists = [*checkpoint.get("layers", []), step.get("children", []), step.get("degrees", [])]
-    return [part for parts in lists for part in parts]

@@ -2,25 +2,21 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 FORMAT = "mpiwhale"
 #: The newest version. A finished file of rows or of a count is written in the first.
 FORMAT_VERSION = 2
 FIRST_VERSION = 1
 KEEPS = ("rows", "totals")
-LARGEST = "largest"
 
-# Exact sums over rows, added up over all ranks and layers. Keys hold strings and integers.
-# A vertex listing uses ("orbits", layer) and ("vertices", layer, degree), and for the edge
-# balance ("down", layer) and ("up", layer).
+#: Exact sums over all ranks and layers. A problem chooses the keys, from strings and integers.
 Tally = Counter[tuple[Any, ...]]
+#: So many "rows" with the "crc32" of each dataset, in a "layer" or in a "file" of their own.
+Part = dict[str, Any]
 
 
 def add_tallies(tally: Tally, more: Tally) -> Tally:
@@ -53,45 +49,13 @@ def journal_file(output: Path) -> Path:
     return work_folder(output) / "journal"
 
 
-def _field_bytes(rows: NDArray[Any], name: str) -> NDArray[Any]:
-    """A field as one opaque item a row, which NumPy copies far faster than a subarray."""
-    dtype, offset = rows.dtype.fields[name][:2]  # type: ignore[index]
-    layout = {"names": ["item"], "formats": [f"V{dtype.itemsize}"], "offsets": [offset]}
-    return rows.view(np.dtype({**layout, "itemsize": rows.itemsize}))["item"]  # type: ignore[call-overload]
-
-
-def column(rows: NDArray[Any], name: str) -> NDArray[Any]:
-    """A field of rows as a contiguous array."""
-    dtype = rows.dtype[name]
-    if not dtype.shape or not dtype.itemsize:
-        return np.ascontiguousarray(rows[name])
-    return _field_bytes(rows, name).copy().view(dtype.base).reshape(len(rows), *dtype.shape)
-
-
-def copy_fields(source: NDArray[Any], target: NDArray[Any], names: Sequence[str]) -> NDArray[Any]:
-    for name in names:
-        if source.dtype[name].itemsize and source.dtype[name].shape:
-            _field_bytes(target, name)[...] = _field_bytes(source, name)
-        else:
-            target[name] = source[name]
-    return target
-
-
-def joined(pieces: Sequence[NDArray[Any]]) -> NDArray[Any]:
-    """As plain bytes, rows are copied without a pass over each field."""
-    if len(pieces) == 1:
-        return pieces[0]
-    dtype = pieces[0].dtype
-    return np.concatenate([piece.view(f"V{dtype.itemsize}") for piece in pieces]).view(dtype)
-
-
 @dataclass
 class Metadata:
     """What a file says of its own layers."""
 
     problem: dict[str, Any]
     #: For each layer in the file: its "layer", its "rows", and the "crc32" of each dataset.
-    manifest: list[dict[str, Any]] = field(default_factory=list)
+    manifest: list[Part] = field(default_factory=list)
     #: The last layer that has all its datasets. One more may lack its deferred ones.
     last_layer: int = -1
     tally: Tally = field(default_factory=Counter)
@@ -100,18 +64,19 @@ class Metadata:
     #: The job came to its end, and, for `complete`, there is no further layer.
     finished: bool = False
     complete: bool = False
-    #: Whether every edge joins consecutive layers.
+    #: Whether the children of a layer all lie in the next.
     graded: bool = True
     #: One of KEEPS.
     keep: str = "rows"
-    #: Of an unfinished run: the edges that wait to be compared with the next layer's, where its
-    #: further files are, and the record of the commit before if that is kept too.
-    balance: Tally = field(default_factory=Counter)
+    #: Of an unfinished run: sums that the problem has yet to check, and which no result keeps.
+    unchecked: Tally = field(default_factory=Counter)
+    #: Likewise, as JSON: where its further files are, and any notes of the problem's totals.
     checkpoint: dict[str, Any] = field(default_factory=dict)
+    #: The record of the commit before, if that is kept too.
     previous: dict[str, Any] | None = None
 
     @property
-    def whole_layers(self) -> list[dict[str, Any]]:
+    def whole_layers(self) -> list[Part]:
         return [entry for entry in self.manifest if entry["layer"] <= self.last_layer]
 
     @property
@@ -158,13 +123,28 @@ class Metadata:
         """What the journal holds of an unfinished run, as JSON."""
         return {
             "attributes": self.attributes(),
-            "balance": tally_list(self.balance),
+            "balance": tally_list(self.unchecked),
             "checkpoint": self.checkpoint,
+            "previous": self.previous,
         }
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "Metadata":
         metadata = cls.from_attributes(record["attributes"])
-        metadata.balance, metadata.checkpoint = tally_from(record["balance"]), record["checkpoint"]
-        metadata.previous = record.get("previous")
+        metadata.unchecked = tally_from(record["balance"])
+        metadata.checkpoint, metadata.previous = record["checkpoint"], record.get("previous")
         return metadata
+
+    def saved_parts(self) -> list[Part]:
+        """Return the files beside the work file that the checkpoint needs."""
+        return _parts_of(self.checkpoint)
+
+    def previous_parts(self) -> list[Part]:
+        """Return those that the commit before needs, if it is kept."""
+        return _parts_of(self.previous["checkpoint"]) if self.previous else []
+
+
+def _parts_of(checkpoint: dict[str, Any]) -> list[Part]:
+    step = checkpoint.get("step", {})
+    lists = [*checkpoint.get("layers", []), step.get("children", []), step.get("degrees", [])]
+    return [part for parts in lists for part in parts]

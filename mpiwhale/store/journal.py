@@ -9,13 +9,16 @@ import io
 import json
 import os
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import h5py
 import numpy as np
 
 from mpiwhale.errors import InputError
+from mpiwhale.store.private_file import FileBytes
 
 
 class Journal(NamedTuple):
@@ -31,6 +34,17 @@ def sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Yield a draft to write, which then takes the file's place in one durable step."""
+    draft = path.with_suffix(".new")
+    with draft.open("wb") as file:
+        yield file
+    sync(draft)
+    draft.replace(path)
+    sync(path.parent)
 
 
 def _dataset_extents(path: Path) -> list[tuple[int, int]]:
@@ -53,21 +67,24 @@ def commit(path: Path, journal_path: Path, record: dict[str, Any]) -> None:
                 gaps.append((position, offset - position))
                 contents += os.pread(file.fileno(), offset - position, position)
             position = offset + length
-    draft = journal_path.with_suffix(".new")
-    with draft.open("wb") as file:
+    with replacing(journal_path) as draft:
         np.savez(
-            file,
+            draft,
             size=size,
             gaps=np.array(gaps),
             contents=np.frombuffer(contents, np.uint8),
             record=np.frombuffer(json.dumps(record).encode(), np.uint8),
         )
-    sync(draft)
-    draft.replace(journal_path)
-    sync(journal_path.parent)
 
 
-def load(path: Path, journal_path: Path, may_extend: bool = False) -> Journal:
+def _damaged(path: Path) -> InputError:
+    return InputError(
+        f"the checkpoint in {path.parent} is damaged: remove that folder to start anew"
+    )
+
+
+def _read(path: Path, journal_path: Path) -> tuple[Journal, bool]:
+    """Return the journal, and whether the file has lost bytes that it cannot restore."""
     try:
         with np.load(journal_path) as saved:
             contents = io.BytesIO(saved["contents"].tobytes())
@@ -76,16 +93,25 @@ def load(path: Path, journal_path: Path, may_extend: bool = False) -> Journal:
             journal = Journal(int(saved["size"]), patches, record)
         last_offset, last_contents = patches[-1]
         ends_in_metadata = last_offset + len(last_contents) == journal.size
-        if path.stat().st_size >= (last_offset if ends_in_metadata else journal.size):
-            return journal
-        if may_extend:  # with zeros, which the layers' checksums then find
-            os.truncate(path, journal.size)
-            return journal
+        return journal, path.stat().st_size < (last_offset if ends_in_metadata else journal.size)
     except (FileNotFoundError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        pass
-    raise InputError(
-        f"the checkpoint in {path.parent} is damaged: remove that folder to start anew"
-    )
+        raise _damaged(path) from None
+
+
+def load(path: Path, journal_path: Path) -> Journal:
+    """Return the journal of a file, which must not have been cut short."""
+    journal, is_short = _read(path, journal_path)
+    if is_short:
+        raise _damaged(path)
+    return journal
+
+
+def load_padded(path: Path, journal_path: Path) -> Journal:
+    """Return the journal, and pad a short file with zeros, which its checksums then find."""
+    journal, is_short = _read(path, journal_path)
+    if is_short:
+        os.truncate(path, journal.size)
+    return journal
 
 
 def roll_back(path: Path, journal: Journal) -> None:
@@ -96,40 +122,23 @@ def roll_back(path: Path, journal: Journal) -> None:
             file.write(contents)
 
 
-class CommittedView(io.RawIOBase):
-    """The file as it was committed, read without changing it, even while a job writes on."""
+class CommittedView(FileBytes):
+    """Reads the file as it was committed, without changing it, even while a job writes on."""
 
     def __init__(self, path: Path, journal: Journal) -> None:
-        self._file = path.open("rb", buffering=0)
+        super().__init__(path)
         self._journal = journal
         self._starts = np.array([offset for offset, _ in journal.patches])
-        self._position = 0
 
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self._journal.size)[whence]
-        return self._position
+    def _size(self) -> int:
+        return self._journal.size
 
     def readinto(self, buffer: Any) -> int:
-        start = self._position
-        target = memoryview(buffer).cast("B")[: max(self._journal.size - start, 0)]
-        end = self._position = start + len(target)
-        self._file.seek(start)
-        done = 0
-        while done < len(target) and (count := self._file.readinto(target[done:])):
-            done += count
+        start, target = self.tell(), memoryview(buffer).cast("B")
+        end = self.seek(start + super().readinto(target))
         first, last = np.searchsorted(self._starts, [start, end], side="right")
         for offset, contents in self._journal.patches[max(first - 1, 0) : last]:
             low, high = max(offset, start), min(offset + len(contents), end)
             if low < high:
                 target[low - start : high - start] = contents[low - offset : high - offset]
         return len(target)
-
-    def close(self) -> None:
-        self._file.close()
-        super().close()

@@ -19,7 +19,7 @@ from mpiwhale.errors import Error, InputError
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.file_locks import FileLocks
 from mpiwhale.store.format import work_folder
-from mpiwhale.store.owner import Token, this_kernel
+from mpiwhale.store.token import Token, this_kernel
 from mpiwhale.units import format_size
 
 logger = logging.getLogger(__name__)
@@ -148,11 +148,11 @@ class Lock:
     def is_held(self) -> bool:
         return self._owns and self._token.stands()
 
-    def check(self) -> None:
+    def require_held(self) -> None:
         if self._owns and not self._token.stands():
             raise self._lost()
 
-    def release(self, in_step: bool = True, remove: bool = False) -> None:
+    def release(self, *, in_step: bool, remove: bool) -> None:
         """Unless the ranks leave `in_step`, some may write on. `remove` ends an empty folder."""
         if self._team.is_root and in_step and self._owns:
             if remove:

@@ -8,7 +8,6 @@ takes no lock on it.
 import atexit
 import io
 import os
-from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -17,14 +16,17 @@ import h5py
 _open_files: WeakValueDictionary[int, h5py.File] = WeakValueDictionary()
 
 
-class _Bytes(io.FileIO):
+class FileBytes(io.FileIO):
     """Keeps its own position, since processes that fork share the system's."""
 
     _position = 0
 
+    def _size(self) -> int:
+        return os.fstat(self.fileno()).st_size
+
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         if whence != os.SEEK_SET:
-            offset += os.fstat(self.fileno()).st_size if whence == os.SEEK_END else self._position
+            offset += self._size() if whence == os.SEEK_END else self._position
         self._position = offset
         return offset
 
@@ -32,7 +34,7 @@ class _Bytes(io.FileIO):
         return self._position
 
     def readinto(self, buffer: Any) -> int:
-        """h5py asks once and ignores the count, while a system call may stop short."""
+        # h5py asks once and ignores the count, while a system call may stop short.
         rest = whole = memoryview(buffer).cast("B")
         while rest and (count := os.preadv(self.fileno(), [rest], self._position)):
             self._position += count
@@ -44,8 +46,8 @@ class _Bytes(io.FileIO):
         self.close()  # h5py only drops it
 
 
-def open_privately(source: Path | io.RawIOBase) -> h5py.File:
-    file = h5py.File(_Bytes(source) if isinstance(source, Path) else source, "r")
+def open_privately(source: FileBytes) -> h5py.File:
+    file = h5py.File(source, "r")
     _open_files[id(file)] = file
     return file
 

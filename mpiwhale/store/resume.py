@@ -1,29 +1,36 @@
-"""Decides whether a run starts anew, resumes a checkpoint or extends a partial result."""
+"""Opens the store of an output: starts anew, resumes a checkpoint or extends a partial result."""
 
 import os
 import shutil
-from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 
-from mpiwhale.errors import InputError
+from mpiwhale.errors import InputError, Stopped
+from mpiwhale.hints import FilePath
+from mpiwhale.parallel.team import Team
 from mpiwhale.store import journal
+from mpiwhale.store.file_store import FileStore
 from mpiwhale.store.format import FORMAT, FORMAT_VERSION, Metadata
-from mpiwhale.store.reader import LayerFile
-from mpiwhale.store.work_folder import WorkFolder
-from mpiwhale.store.writer import create_file, mark_unfinished
+from mpiwhale.store.hdf5_writer import EMPTY_FILE_BYTES, create_file, set_attributes
+from mpiwhale.store.reader import LayerFile, open_checkpoint
+from mpiwhale.store.totals_store import TotalsStore
+from mpiwhale.store.work_folder import DiskFull, WorkFolder
 
-_EMPTY_FILE_BYTES = 64 << 10
 
+@dataclass(frozen=True)
+class Request:
+    """Says what a run is to write: the given `layers`, or all up to `last_layer` or the end."""
 
-class Request(NamedTuple):
-    new: Metadata
+    #: The file's attribute of that name, and the metadata of a run that starts anew.
     kind: str
-    force: bool
-    last_layer: int | None
-    layers: list[int] | None  # if they are chosen, and each is written whole
+    new: Metadata
+    force: bool = False
+    last_layer: int | None = None
+    layers: list[int] | None = None
 
     def continues(self, old: Metadata) -> bool:
+        """Say whether the run can go on from a checkpoint."""
         if (old.problem, old.keep) != (self.new.problem, self.new.keep):
             return False
         if self.layers is None:
@@ -32,12 +39,32 @@ class Request(NamedTuple):
         return old.manifest == old.whole_layers and written == self.layers[: len(written)]
 
     def extends(self, old: Metadata) -> bool:
+        """Say whether the run adds layers to a partial result."""
         goes_further = self.last_layer is None or self.last_layer > old.last_layer
         return self.layers is None and goes_further and not old.complete and self.continues(old)
 
 
-def prepare(work: WorkFolder, request: Request) -> tuple[Metadata, bool]:
-    """Make the work file ready, on rank 0. Returns its metadata, and whether to replace the output.
+@contextmanager
+def open_store(team: Team, output: FilePath, request: Request) -> Iterator[FileStore]:
+    """Lock an output, and yield its store with any checkpoint's metadata. Collective."""
+    with WorkFolder(team, output) as work:
+        try:
+            with store_in(work, request) as store:
+                yield store
+        except (Stopped, DiskFull) as error:
+            if not work.journal.exists():
+                raise
+            raise type(error)(f"{error}; give the same command again to resume") from None
+
+
+def store_in(work: WorkFolder, request: Request) -> FileStore:
+    """Return the store of a work folder that is locked already. Collective."""
+    metadata = work.team.from_root(lambda: _prepare(work, request))
+    return TotalsStore(work, metadata) if metadata.keep == "totals" else FileStore(work, metadata)
+
+
+def _prepare(work: WorkFolder, request: Request) -> Metadata:
+    """Make the work file ready, on rank 0, and return its metadata.
 
     An extension works on a copy, so the partial result stays whole until a longer one is ready.
     A result without rows has none to go on from, so it is extended by a run from the start.
@@ -45,27 +72,28 @@ def prepare(work: WorkFolder, request: Request) -> tuple[Metadata, bool]:
     extends = os.path.lexists(work.output) and not request.force
     if extends:
         _require_extendable(work, request)
+    work.may_replace_output = request.force or extends
     metadata = _checkpoint(work, request)
     if metadata is None:
         copies = extends and request.new.keep == "rows"
         work.discard()
-        work.require_space(_EMPTY_FILE_BYTES + (work.output.stat().st_size if copies else 0))
+        work.require_space(EMPTY_FILE_BYTES + (work.output.stat().st_size if copies else 0))
         if copies:
-            with LayerFile(work.output) as file:
+            with LayerFile(work.output, request.kind) as file:
                 metadata = replace(file.metadata, finished=False)
             shutil.copyfile(work.output, work.file)
         else:
             create_file(work.file)
     header = {"format": FORMAT, "format_version": FORMAT_VERSION, "kind": request.kind}
-    mark_unfinished(work.file, header | {"finished": 0})
+    set_attributes(work.file, header | {"finished": 0})
     if metadata and not work.journal.exists():
         journal.commit(work.file, work.journal, metadata.record())
-    return metadata or request.new, request.force or extends
+    return metadata or request.new
 
 
 def _require_extendable(work: WorkFolder, request: Request) -> None:
     advice = "choose another name"
-    with suppress(InputError), LayerFile(work.output) as file:
+    with suppress(InputError), LayerFile(work.output, request.kind) as file:
         if file.path.exists() and request.extends(file.metadata):
             return
         if request.extends(replace(file.metadata, keep=request.new.keep)):
@@ -80,8 +108,8 @@ def _checkpoint(work: WorkFolder, request: Request) -> Metadata | None:
     if not (work.journal.exists() and work.file.exists()):
         return None
     try:
-        saved = journal.load(work.file, work.journal, may_extend=True)
-        with LayerFile(work.output, None, checkpoint=True) as file:
+        saved = journal.load_padded(work.file, work.journal)
+        with open_checkpoint(work.output) as file:
             metadata = file.metadata
         if metadata.problem == request.new.problem and metadata.keep != request.new.keep:
             raise InputError(

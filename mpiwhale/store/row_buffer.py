@@ -3,55 +3,14 @@
 import os
 import tempfile
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpiwhale.store.format import copy_fields, joined
-
-Rows = NDArray[Any]
-
-
-class RowLayout:
-    """The fields of a row.
-
-    The `deferred` ones are known only once the next layer is built. `restore` makes whole rows
-    again from the `essential` ones, so that no others need wait on disk.
-    """
-
-    def __init__(
-        self,
-        dtype: np.dtype[Any],
-        deferred: Sequence[str] = (),
-        essential: Sequence[str] = (),
-        restore: Callable[[Rows], Rows] | None = None,
-    ) -> None:
-        self.dtype = dtype
-        self.fields = dtype.names or ()
-        self.deferred = tuple(deferred)
-        self.early = tuple(name for name in self.fields if name not in deferred)
-        self.essential = tuple(essential or self.early)
-        self.deferred_dtype = self._dtype_of(self.deferred)
-        self.essential_dtype = self._dtype_of(self.essential)
-        self._restore = restore
-
-    def _dtype_of(self, fields: Sequence[str]) -> np.dtype[Any]:
-        return np.dtype([(name, self.dtype[name]) for name in fields])
-
-    def reduce(self, rows: Rows) -> Rows:
-        if self.essential == self.fields:
-            return rows
-        return copy_fields(rows, np.empty(len(rows), self.essential_dtype), self.essential)
-
-    def restore(self, reduced: Rows) -> Rows:
-        if self.essential == self.fields:
-            return reduced
-        if self._restore:
-            return self._restore(reduced)
-        return copy_fields(reduced, np.zeros(len(reduced), self.dtype), self.essential)
+from mpiwhale.parallel.exchange import as_bytes
+from mpiwhale.store.rows import RowLayout, Rows, converted, joined
 
 
 class RowBuffer:
@@ -80,15 +39,12 @@ class RowBuffer:
                 continue
             # The file has no name, so not even a killed job leaves it behind.
             self._spill = self._spill or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
-            self._spill.write(np.ascontiguousarray(self.layout.reduce(piece)).view(np.uint8).data)
+            self._spill.write(as_bytes(converted(piece, self.layout.essential_dtype)).data)
             self._spill.flush()
             self._spilled += len(piece)
 
-    def read(self, start: int, stop: int, essential: bool = False) -> Rows:
-        """Fewer rows or none past the end, since ranks take part in the same number of rounds.
-
-        With `essential`, they need have no other fields.
-        """
+    def read(self, start: int, stop: int) -> Rows:
+        """Return a range of the rows, or as much of it as there is."""
         stop, held, parts = min(stop, len(self)), self._starts[-1], []
         index = bisect_right(self._starts, start) - 1
         while start < min(stop, held):
@@ -96,20 +52,19 @@ class RowBuffer:
             parts.append(self._pieces[index][start - first : stop - first])
             start, index = start + len(parts[-1]), index + 1
         if start < stop:
-            reduced = self._read_spilled(start - held, stop - start)
-            parts.append(reduced if essential and not parts else self.layout.restore(reduced))
+            parts.append(self.layout.restore(self.read_essential(start, stop)))
         return joined(parts) if parts else np.empty(0, self.layout.dtype)
 
-    def _read_spilled(self, first: int, count: int) -> Rows:
+    def read_essential(self, start: int, stop: int) -> Rows:
+        """Return a range within the rows, which may lack all but their essential fields."""
+        if (first := start - self._starts[-1]) < 0:
+            return self.read(start, stop)
         assert self._spill
-        rows = np.empty(count, self.layout.essential_dtype)
+        rows = np.empty(stop - start, self.layout.essential_dtype)
         read = os.preadv(self._spill.fileno(), [rows.view(np.uint8).data], first * rows.itemsize)
         if read != rows.nbytes:
             raise OSError("a temporary file was cut short")
         return rows
-
-    def pieces(self, size: int) -> Iterator[Rows]:
-        return (self.read(start, start + size) for start in range(0, len(self), size))
 
     def __del__(self) -> None:
         if self._spill:

@@ -1,15 +1,16 @@
 """A layer's rows, spread over the ranks."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mpiwhale.store.format import Part
 from mpiwhale.store.row_buffer import RowBuffer
 
 
-class Run(NamedTuple):
+class Block(NamedTuple):
     """Consecutive rows of a layer that one rank holds."""
 
     in_buffer: int
@@ -28,7 +29,7 @@ class SharedRows:
         #: For each segment, how many rows each rank has.
         self.segments = segments or []
         #: The files of a checkpoint that hold the first `saved_segments` segments.
-        self.saved: list[dict[str, Any]] = []
+        self.saved: list[Part] = []
         self.saved_segments = 0
 
     @property
@@ -40,17 +41,12 @@ class SharedRows:
     def __len__(self) -> int:
         return sum(int(segment.sum()) for segment in self.segments)
 
-    def runs(self, rank: int) -> Iterator[Run]:
+    def blocks(self, rank: int) -> Iterator[Block]:
         """One for each segment."""
         in_buffer = in_layer = 0
         for counts in self.segments:
-            yield Run(in_buffer, in_layer + int(counts[:rank].sum()), int(counts[rank]))
+            yield Block(in_buffer, in_layer + int(counts[:rank].sum()), int(counts[rank]))
             in_buffer, in_layer = in_buffer + int(counts[rank]), in_layer + int(counts.sum())
-
-
-def even_shares(rows: int, ranks: int) -> NDArray[np.int64]:
-    """The lengths of `share_of`."""
-    return np.diff(np.arange(ranks + 1) * rows // ranks)
 
 
 def share_of(rows: int, rank: int, ranks: int) -> range:

@@ -1,68 +1,41 @@
 """Keeps the totals and no rows, but for the last layers while the run lasts."""
 
 import logging
-from collections.abc import Callable
 from copy import deepcopy
-from typing import Any
+from dataclasses import replace
 
-from mpiwhale.store.digest import digest_of, digest_text
-from mpiwhale.store.file_store import FileStore, NewBuffer, parts_of
-from mpiwhale.store.format import Metadata, Tally
-from mpiwhale.store.largest import Largest
-from mpiwhale.store.layer_store import Frontier
-from mpiwhale.store.row_buffer import RowLayout, Rows
+from mpiwhale.store.file_store import FileStore
+from mpiwhale.store.format import Metadata
+from mpiwhale.store.layer_store import AddRows, NewBuffer, StepState
+from mpiwhale.store.rows import RowLayout
 from mpiwhale.store.shared_rows import SharedRows
-from mpiwhale.store.state_files import Damaged, Part
+from mpiwhale.store.state_files import Damaged
 
 logger = logging.getLogger(__name__)
 
 
 class TotalsStore(FileStore):
-    """The commit before the last stays, to go back to if the last is damaged.
+    """Keeps the last layers of the last two commits, to go back if the last is damaged."""
 
-    It makes way before the next is written, so that the disk never holds three.
-    """
-
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self._largest = Largest()
-        self._last: dict[str, Any] | None = None  # the record of the last commit
-
-    def _bytes_for(self, shared: SharedRows, fields: tuple[str, ...]) -> int:
-        return 0
+    def require_space(self, *layers: tuple[SharedRows | None, tuple[str, ...]]) -> None:
+        super().require_space()  # for the commit alone
 
     def _write(self, layer: int, shared: SharedRows, fields: tuple[str, ...]) -> None:
         pass
 
-    def note_rows(self, layer: int, rows: Rows) -> None:
-        self.tally["digest", layer] += digest_of(rows)
-        self._largest.add(layer, rows)
+    def drop_damaged_layers(self, layout: RowLayout, add_rows: AddRows) -> bool:
+        return False  # the work file has none
 
-    def _merge(self) -> None:
-        super()._merge()
-        for entry in self.metadata.manifest:
-            if (digest := self.metadata.tally.pop(("digest", entry["layer"]), None)) is not None:
-                entry["digest"] = digest_text(digest)
-        self._largest = self.team.merged(self._largest, Largest.merge)
-
-    def resume(
-        self,
-        layout: RowLayout,
-        depth: int,
-        new_buffer: NewBuffer,
-        tally_of: Callable[[int, Rows], Tally],
-    ) -> Frontier | None:
-        metadata = self.metadata
-        while metadata.manifest:
+    def resume(self, layout: RowLayout, depth: int, new_buffer: NewBuffer) -> StepState | None:
+        while self.metadata.manifest:
             try:
-                saved = metadata.checkpoint["layers"]
-                layers = [self._state.load(parts, new_buffer(layout)) for parts in saved]
+                saved = self.metadata.checkpoint["layers"]
+                layers = [self._state_files.load(parts, new_buffer(layout)) for parts in saved]
             except Damaged:
                 self._go_back()
                 continue
-            self._largest = Largest.from_json(metadata.checkpoint["largest"], layout.dtype)
-            self._last = deepcopy(metadata.record())
-            return self._with_step(layers, new_buffer)
+            self._keep_as_previous()
+            return self._load_step(layers, new_buffer)
         return None
 
     def _go_back(self) -> None:
@@ -75,26 +48,16 @@ class TotalsStore(FileStore):
             logger.warning("the checkpoint of layer %d is damaged: going back to %d", layer, to)
         vars(metadata).update(vars(earlier), runs=metadata.runs)
 
-    def _save(self, frontier: Frontier | None) -> dict[str, Any]:
-        assert frontier
-        last_parts = parts_of(self._last["checkpoint"]) if self._last else []
-        self.team.from_root(lambda: self._state.keep_only(last_parts))
-        layers = [self._state.save(shared) for shared in frontier.layers]
-        return super()._save(frontier) | {"layers": layers, "largest": self._largest.as_json()}
+    def _save(self, state: StepState | None) -> None:
+        assert state
+        # The older commit makes way first, so that the disk never holds three.
+        self.team.from_root(lambda: self._state_files.keep_only(self.metadata.previous_parts()))
+        self.metadata.checkpoint["layers"] = list(map(self._state_files.save, state.layers))
+        super()._save(state)
 
-    def _needed_parts(self) -> list[Part]:
-        return super()._needed_parts() + (parts_of(self._last["checkpoint"]) if self._last else [])
+    def commit(self, state: StepState | None = None) -> None:
+        super().commit(state)
+        self._keep_as_previous()
 
-    def _record(self) -> dict[str, Any]:
-        return super()._record() | {"previous": self._last}
-
-    def commit(self, frontier: Frontier | None = None) -> None:
-        super().commit(frontier)
-        self._last = deepcopy(self.metadata.record())
-
-    def _layers_in_file(self) -> list[int]:
-        return []
-
-    def _finish_file(self) -> None:
-        super()._finish_file()
-        self._largest.write(self.work.file)
+    def _keep_as_previous(self) -> None:
+        self.metadata.previous = deepcopy(replace(self.metadata, previous=None).record())

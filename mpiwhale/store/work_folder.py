@@ -9,6 +9,7 @@ from copy import copy
 from pathlib import Path
 
 from mpiwhale.errors import Error, InputError
+from mpiwhale.hints import FilePath
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.format import journal_file, work_file, work_folder
 from mpiwhale.store.journal import sync
@@ -23,12 +24,14 @@ class WorkFolder:
     these paths stop working once another job takes over. `folder` is the name for messages.
     """
 
-    def __init__(self, team: Team, output: str | os.PathLike[str]) -> None:
+    def __init__(self, team: Team, output: FilePath) -> None:
         self.team = team
         self.output = Path(output)
         if self.output.name in ("", ".."):
             raise InputError(f"the output '{output}' is no file name")
         self.folder = work_folder(self.output)
+        #: Whether `publish` may take the name from a file that has it.
+        self.may_replace_output = False
         self._lock = Lock(team, self.output, self._written_files)
         self._reach_by(self.folder)
 
@@ -77,18 +80,17 @@ class WorkFolder:
         try:
             # After an error of all ranks, rank 0 may have given the folder up already.
             if isinstance(error, Exception) and (self.team.is_root or not isinstance(error, Error)):
-                self.check_owner()  # which then is the cause of whatever failed
+                self.require_held()  # which then is the cause of whatever failed
             if self.team.is_root and self._lock.is_held and not self.journal.exists():
                 self.discard()
                 is_empty = True
         finally:
-            in_step = self.team.size == 1 or error is None or isinstance(error, Error)
-            self._lock.release(in_step, remove=is_empty)
+            self._lock.release(in_step=self.team.is_in_step_after(error), remove=is_empty)
             self._reach_by(self.folder)
 
-    def check_owner(self) -> None:
+    def require_held(self) -> None:
         """Raise Error if this job no longer owns the folder."""
-        self._lock.check()
+        self._lock.require_held()
 
     def free_bytes(self) -> int:
         """How much the work file can still grow."""
@@ -109,7 +111,7 @@ class WorkFolder:
 
     def discard(self) -> None:
         """Forget the checkpoint. For rank 0."""
-        self.check_owner()
+        self.require_held()
         # A kill leaves MPI-IO's own files, which it names after ours.
         of_mpi = [*self._way.glob(f"{self.file.name}?*"), *self._way.glob(f".{self.file.name}*")]
         for path in (self.journal, self.journal.with_suffix(".new"), self.file, *of_mpi):
@@ -121,12 +123,12 @@ class WorkFolder:
             self.state.rename(discarded)
             shutil.rmtree(discarded, ignore_errors=True)
 
-    def publish(self, finished: Path, replace: bool) -> None:
+    def publish(self, finished: Path) -> None:
         """Give a finished file the output's name, and forget the checkpoint. For rank 0."""
-        self.check_owner()
+        self.require_held()
         finished = self._way / finished.name
         sync(finished)
-        if not replace and os.path.lexists(self.output):
+        if not self.may_replace_output and os.path.lexists(self.output):
             raise InputError(f"{self.output} appeared during the run: move it away, and run again")
         finished.replace(self.output)
         sync(self.output.parent)

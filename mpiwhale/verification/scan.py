@@ -35,7 +35,7 @@ class Scan:
 
     def all_rows(self, balanced: bool) -> Sums:
         """Check every row and checksum. If `balanced`, the rows' sums count the edges too."""
-        with Progress(self._shown, self._total) as progress:
+        with Progress(self._total, shown=self._shown) as progress:
             for entry in self._file.metadata.whole_layers:
                 layer = entry["layer"]
                 sums, checksums = self._on_all(layer, partial(self._check_share, layer, progress))
@@ -52,14 +52,14 @@ class Scan:
                 sums.update(walls.sums(layer, span))
             return sums, {}
 
-        with Progress(self._shown, self._total) as progress:
+        with Progress(self._total, shown=self._shown) as progress:
             for layer in self._file.rows:
                 self._add(layer, self._on_all(layer, partial(follow, layer))[0], True)
 
     def sample(self, count: int, seed: int) -> None:
         """Check one random row from each of `count` equal stretches of the file."""
         first = 0
-        with Progress(self._shown, self._total) as progress:
+        with Progress(self._total, shown=self._shown) as progress:
             for layer, rows in self._file.rows.items():
                 picks = _picks(self._total, count, seed, range(first, first + rows), self._team)
                 self._on_all(layer, partial(self._check_picks, layer, picks))

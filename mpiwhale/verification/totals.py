@@ -2,7 +2,7 @@
 
 import re
 
-from mpiwhale.store.format import LARGEST
+from mpiwhale.listing.highest_degree import GROUP
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.verification.checker import Checker, Flaw, Sums, part_of
 from mpiwhale.verification.metadata import check_attributes
@@ -17,7 +17,7 @@ def check_totals_layout(file: LayerFile, checker: Checker) -> None:
         entry["rows"] > 0 and re.fullmatch("[0-9a-f]{16}", entry["digest"]) for entry in manifest
     ):
         raise Flaw("its manifest has a layer without rows or without a digest")
-    kept = file.file[LARGEST]
+    kept = file.file[GROUP]
     for name, dtype in checker.datasets.items():
         if (kept[name].shape, kept[name].dtype) != (
             (len(kept["layers"]), *dtype.shape),
@@ -29,7 +29,7 @@ def check_totals_layout(file: LayerFile, checker: Checker) -> None:
 
 def check_without_rows(file: LayerFile, checker: Checker) -> int:
     """Returns how many rows are kept, and were checked."""
-    kept, tally = file.file[LARGEST], file.metadata.tally
+    kept, tally = file.file[GROUP], file.metadata.tally
     rows = {name: kept[name][...] for name in checker.datasets}
     for row, layer in enumerate(kept["layers"][...].tolist()):
         try:

@@ -87,7 +87,7 @@ class PlainWhale(Whale):
     def table(self, layer: int, expected_entries: int, parts: int) -> Table:
         return _PlainTable(self, layer)
 
-    def edges_up(self, layer: int, rows: Rows, candidates: Rows, verdicts: Verdicts) -> Rows:
+    def deferred_values(self, layer: int, rows: Rows, candidates: Rows, verdicts: Verdicts) -> Rows:
         degrees, edges = np.zeros(len(rows), self.layout.deferred_dtype), candidates[verdicts > 0]
         np.add.at(degrees["degrees_above"], edges["parent"], 1)
         if "degrees_outside" in self.layout.deferred:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.engine.problem import Problem, Rows, Totals, Verdicts, add_to
+from mpiwhale.engine.problem import Rows, Verdicts, add_to
 from mpiwhale.exact.sets import mix
-from mpiwhale.store.format import Tally, column, copy_fields
-from mpiwhale.store.row_buffer import RowLayout
+from mpiwhale.listing.totals import VertexProblem
+from mpiwhale.store.format import Tally
+from mpiwhale.store.rows import RowLayout, column, copy_fields
 from mpiwhale.whale.kernel import CANDIDATE, MOST_PARENTS, Certificates, WhaleKernel, rank_terms
 from mpiwhale.whale.point_set import PointSet
 from mpiwhale.whale.table import PointTable, bytes_per_entry
@@ -28,7 +29,7 @@ def point_hashes(points: NDArray[Any]) -> NDArray[np.uint64]:
     return mix(ranks)
 
 
-class Whale(Problem):
+class Whale(VertexProblem):
     """What the compiled and the plain whale share: the rows, and which of them are stored."""
 
     def __init__(self, dimension: int, symmetry: str, kernel: str) -> None:
@@ -37,7 +38,7 @@ class Whale(Problem):
         # In dimension 1 the extra coordinate adds nothing to the central symmetry.
         self.full_group = symmetry == "full" and dimension > 1
         self.spec = {"kind": "whale", "dimension": dimension, "symmetry": symmetry}
-        deferred = ("degrees_above",) + ("degrees_outside",) * (symmetry == "full")
+        deferred = ["degrees_above", "degrees_outside"] if symmetry == "full" else ["degrees_above"]
         orbit_type, degree_type = ("i4", "u1") if dimension <= 9 else ("i8", "u2")
         dtype = np.dtype(
             [("points", "i2", (dimension,)), ("certificates", "i2", (dimension,))]
@@ -75,7 +76,6 @@ class Whale(Problem):
 
 class FastWhale(Whale):
     candidate_dtype = CANDIDATE
-    sends_keys = True
 
     def __init__(self, dimension: int, symmetry: str, kernel: str) -> None:
         super().__init__(dimension, symmetry, kernel)
@@ -110,7 +110,9 @@ class FastWhale(Whale):
                 verdicts = above.verdicts(children)
             else:
                 verdicts = self.compiled.decide_each(parents, children)[0]
-            copy_fields(self.edges_up(layer, part, children, verdicts), part, self.layout.deferred)
+            copy_fields(
+                self.deferred_values(layer, part, children, verdicts), part, self.layout.deferred
+            )
         return rows
 
     def first_layer(self) -> Rows:
@@ -118,9 +120,8 @@ class FastWhale(Whale):
 
     def round_size(self, layer: int, ranks: int) -> tuple[int, int]:
         # Short rounds stay in the cache. Many ranks need long ones, to keep their messages long.
-        return min(
-            max(ROUND_PARENTS, 256 * ranks), MOST_PARENTS
-        ), self.dimension * CANDIDATE.itemsize
+        parents = min(max(ROUND_PARENTS, 256 * ranks), MOST_PARENTS)
+        return parents, self.dimension * CANDIDATE.itemsize
 
     def broadcast_part(self, rows: Rows) -> Rows:
         return column(rows, "certificates")
@@ -131,15 +132,15 @@ class FastWhale(Whale):
     def table(self, layer: int, expected_entries: int, parts: int) -> PointTable:
         return PointTable(self.compiled, self.rows_of, expected_entries, parts)
 
-    def edges_up(self, layer: int, rows: Rows, candidates: Rows, verdicts: Verdicts) -> Rows:
+    def deferred_values(self, layer: int, rows: Rows, candidates: Rows, verdicts: Verdicts) -> Rows:
         degrees = np.zeros(len(rows), self.layout.deferred_dtype)
         edges = self.compiled.edges_up(rows, candidates, verdicts)
         for name, counts in zip(self.layout.deferred, edges, strict=False):
             add_to(degrees, name, counts)
         return degrees
 
-    def totals(self) -> Totals:
-        return WhaleTotals(self, self.compiled)
+    def totals(self, keep: str = "rows") -> WhaleTotals:
+        return WhaleTotals(self, keep, self.compiled)
 
     def tally(self, layer: int, rows: Rows) -> Tally:
         totals = self.totals()

@@ -24,6 +24,8 @@ def bytes_per_entry(dimension: int) -> int:
 class PointTable(Table):
     """A hash table of points. `make_rows` turns certificates and degrees from below into rows."""
 
+    needs_parents = True
+
     def __init__(
         self,
         kernel: WhaleKernel,

@@ -4,7 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from mpiwhale.engine.problem import Problem, Rows, Totals
+from mpiwhale.engine.problem import Problem, Rows
+from mpiwhale.listing.totals import VertexTotals
 from mpiwhale.native.loader import Library
 from mpiwhale.store.format import Tally
 from mpiwhale.whale.kernel import WhaleKernel
@@ -13,11 +14,11 @@ _C = Library("whale")
 _DEGREES = ("degrees_below", "degrees_above", "degrees_outside")
 
 
-class WhaleTotals(Totals):
+class WhaleTotals(VertexTotals):
     """A row of the full group touches d + 1 layers, so a Counter for each piece would be slow."""
 
-    def __init__(self, problem: Problem, kernel: WhaleKernel) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: Problem, keep: str, kernel: WhaleKernel) -> None:
+        super().__init__(problem, keep)
         self._kernel = kernel
         self._views = 2**kernel.dimension
         self._clear()
@@ -27,7 +28,7 @@ class WhaleTotals(Totals):
         self._vertices = np.zeros((0, self._views), np.int64)
         self._rows = 0
 
-    def add(self, layer: int, rows: Rows) -> None:
+    def _count(self, layer: int, rows: Rows) -> None:
         if (self._rows + len(rows)) * self._kernel.group_order >= 2**62:
             self._flush()
         self._rows += len(rows)
@@ -45,8 +46,8 @@ class WhaleTotals(Totals):
             self._kernel.struct, layer, rows, rows.itemsize, len(rows),
             rows["orbit_sizes"].astype(np.int64), degrees, self._orbits, self._vertices, ends,
         )  # fmt: skip
-        self._tally["down", layer] += int(ends[0])
-        self._tally["up", layer] += int(ends[1])
+        self.sums["down", layer] += int(ends[0])
+        self.sums["up", layer] += int(ends[1])
 
     def _flush(self) -> None:
         """A view in the upper half is the opposite of one in the lower."""
@@ -59,8 +60,8 @@ class WhaleTotals(Totals):
         degrees, layers = vertices.nonzero()
         keys = zip(["vertices"] * len(layers), layers.tolist(), degrees.tolist(), strict=True)
         dict.update(found, zip(keys, vertices[degrees, layers].tolist(), strict=True))
-        found.update(self._tally)
-        self._tally = found
+        found.update(self.sums)
+        self.sums = found
         self._clear()
 
     def take(self) -> Tally:

@@ -1,14 +1,13 @@
 """Takes a whale's first layers from a lower dimension: layer k uses at most k coordinates."""
 
-import os
-
 import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.engine.problem import Rows, add_to
 from mpiwhale.errors import InputError
+from mpiwhale.hints import FilePath
 from mpiwhale.native.loader import resolve_kernel
-from mpiwhale.store.layer_store import Frontier, LayerStore
+from mpiwhale.store.layer_store import LayerStore, StepState
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.store.row_buffer import RowBuffer
 from mpiwhale.store.shared_rows import SharedRows
@@ -23,10 +22,8 @@ def _lifted(certificates: NDArray[np.int16], dimension: int) -> NDArray[np.int64
     return np.hstack([np.repeat(low, dimension - weights.shape[1], axis=1), weights])
 
 
-def _first_layers(
-    path: str | os.PathLike[str], whale: FastWhale, last_layer: int | None
-) -> list[Rows]:
-    with LayerFile(path) as file:
+def _first_layers(path: FilePath, whale: FastWhale, last_layer: int | None) -> list[Rows]:
+    with LayerFile(path, "vertices") as file:
         problem = file.metadata.problem
         if problem["kind"] != "whale" or problem["dimension"] >= whale.dimension:
             raise InputError(f"{path} is no White Whale of a dimension below {whale.dimension}")
@@ -49,21 +46,20 @@ def _first_layers(
     return layers
 
 
-def load_first_layers(
-    path: str | os.PathLike[str], store: LayerStore, last_layer: int | None
-) -> None:
+def load_first_layers(path: FilePath, store: LayerStore, last_layer: int | None) -> None:
     """Write and commit them, so that the run goes on from there as from a checkpoint."""
     team, spec = store.team, store.metadata.problem
     whale = FastWhale(spec["dimension"], spec["symmetry"], resolve_kernel("auto", widest="avx512"))
     with team.together():
         layers = _first_layers(path, whale, last_layer)
+    totals = whale.totals(store.metadata.keep)
     for layer, all_rows in enumerate(layers):
         rows = all_rows if team.is_root else all_rows[:0]
         shared = SharedRows(RowBuffer(whale.layout), [team.numbers(len(rows))])
         shared.own.extend([rows])
-        store.require_room((shared, whale.layout.fields))
+        store.require_space((shared, whale.layout.fields))
         store.open_layer(layer, shared, whale.layout.fields)
-        store.tally.update(whale.tally(layer, rows))
-        store.note_rows(layer, rows)
+        totals.add(layer, rows)
         store.close_layer()
-    store.commit(Frontier([shared]))
+    totals.merge_into(store.metadata, team)
+    store.commit(StepState([shared]))

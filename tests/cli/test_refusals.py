@@ -73,7 +73,7 @@ def test_a_launcher_from_another_mpi(tmp_path):
         "whale.table:PointTable.admit",
         "whale.kernel:WhaleKernel.decide",
         "whale.kernel:WhaleKernel.edges_up",
-        "store.writer:_Dataset.write",
+        "store.hdf5_writer:_Dataset.write",
         "engine.statistics:PhaseTimer.end_layer",  # outside every guard, so the job is aborted
     ],
 )

@@ -1,6 +1,7 @@
 """--faces and --orbits as a user runs them: on several ranks, stopped, resumed and tabled."""
 
 import csv
+import gc
 import signal
 import subprocess
 import time
@@ -12,8 +13,8 @@ import pytest
 import mpiwhale
 from mpiwhale.counting.faces import Faces
 from mpiwhale.counting.problem import Flats
+from mpiwhale.counting.result import read_count
 from mpiwhale.jobs import side_counts
-from mpiwhale.store.count_file import read_count
 from tests.support.running import command, environment, refusal, run, run_json
 
 BOTH = {"faces": True, "orbits": True}
@@ -138,5 +139,9 @@ def test_a_long_term_leaves_no_rows_in_memory(monkeypatch):
         return sweep(problem, store, *others)
 
     monkeypatch.setattr(side_counts, "sweep", watched)
-    assert mpiwhale.count(4, orbits=True).orbits == 18
+    gc.disable()  # so a reference cycle would keep the rows
+    try:
+        assert mpiwhale.count(4, orbits=True).orbits == 18
+    finally:
+        gc.enable()
     assert len(stores) > 2

@@ -35,8 +35,8 @@ def killed_within_a_step(job, passes=2):
     """Runs until so many passes of a step are committed, and returns that checkpoint's step."""
     commit, steps = FileStore.commit, []
 
-    def commit_and_die(store, frontier=None):
-        commit(store, frontier)
+    def commit_and_die(store, state=None):
+        commit(store, state)
         steps.append(store.metadata.checkpoint.get("step"))
         if len(steps) >= passes and all(steps[-passes:]):
             raise Killed

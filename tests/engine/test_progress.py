@@ -46,7 +46,7 @@ def test_each_job_has_its_words(seconds_per_look, capsys, tmp_path):
 def test_the_bar_fits(columns, expected, seconds_per_look, monkeypatch, capsys):
     seconds_per_look(100)
     monkeypatch.setattr(terminal, "columns", lambda: columns)
-    with progress.Progress(True, expected) as bar:
+    with progress.Progress(expected, shown=True) as bar:
         for done in (10**3, 10**9, 10**12):
             bar.show(123, done, 2 * done)
     text = capsys.readouterr().err

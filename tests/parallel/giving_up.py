@@ -4,7 +4,7 @@ import itertools
 from functools import partial
 
 import mpiwhale
-from mpiwhale.engine import closing
+from mpiwhale.engine import tally_step
 from mpiwhale.engine.memory import Budget
 from mpiwhale.parallel import pace
 from mpiwhale.parallel.stopping import OUT_OF_TIME, Stopper
@@ -19,7 +19,7 @@ def check_giving_up(job, team, folder, monkeypatch):
     run = partial(getattr(mpiwhale, job), SOURCES[job], symmetry=symmetry, comm=team.comm)
     expected = run(folder / "whole.h5")
     monkeypatch.setattr(Budget, "table_entries", lambda self, size: 1)  # many passes
-    monkeypatch.setattr(closing, "_FIRST_ROUNDS", 0)
+    monkeypatch.setattr(tally_step, "_FIRST_ROUNDS", 0)
     monkeypatch.setattr(pace, "CALL_SECONDS", 0)  # one row a call
     for stops in itertools.count():
         calls, patience = itertools.count(), 2**stops - 1

@@ -13,12 +13,13 @@ from mpiwhale.parallel.exchange import Exchange, Halt
 from mpiwhale.parallel.pipeline import Pipeline
 from mpiwhale.parallel.routing import HashRange
 from mpiwhale.parallel.team import Team
-from mpiwhale.store.checksum import joined_checksums
-from mpiwhale.store.row_buffer import RowBuffer, RowLayout
+from mpiwhale.store.checksum import add_shares
+from mpiwhale.store.hdf5_writer import LayerWriter, _Dataset, create_file
+from mpiwhale.store.row_buffer import RowBuffer
+from mpiwhale.store.rows import RowLayout
 from mpiwhale.store.shared_rows import SharedRows
 from mpiwhale.store.work_folder import DiskFull, WorkFolder
-from mpiwhale.store.writer import LayerWriter, _Dataset, create_file
-from mpiwhale.store.writers import Writers
+from mpiwhale.store.writing_ranks import WritingRanks
 from tests.parallel.giving_up import check_giving_up
 from tests.support.published import TOTALS
 from tests.support.running import datasets
@@ -75,7 +76,7 @@ def test_records_reach_their_owners_and_answers_come_back(team):
 @pytest.mark.parametrize("broadcasts", [True, False])
 def test_owners_get_the_parents_that_they_ask_for(broadcasts, team):
     async def step():
-        exchange, keys = Exchange(team, broadcasts), records_of(team.rank)
+        exchange, keys = Exchange(team, broadcasts=broadcasts), records_of(team.rank)
         keys["tag"][:, 0] = np.arange(len(keys))
         shards = await exchange.broadcast(keys, counts_of(team))
         delivery = await exchange.to_owners(keys, HashRange())
@@ -88,17 +89,17 @@ def test_owners_get_the_parents_that_they_ask_for(broadcasts, team):
     in_rounds(step)
 
 
-def test_one_ranks_alarm_halts_the_same_round_on_all(team):
+def test_one_ranks_reason_halts_the_same_round_on_all(team):
     done = []
 
     async def step(index):
-        alarms = 4 * (index >= 2 and team.rank == 1)
-        await Exchange(team).to_owners(records_of(team.rank), HashRange(), alarms)
+        reasons = 4 * (index >= 2 and team.rank == 1)
+        await Exchange(team).to_owners(records_of(team.rank), HashRange(), reasons)
         done.append(index)
 
     with pytest.raises(Halt) as halt:
         Pipeline().run(map(step, range(9)))
-    assert (halt.value.alarms, done) == (4, [0, 1])
+    assert (halt.value.reasons, done) == (4, [0, 1])
 
 
 def test_an_error_keeps_its_class(team):
@@ -129,19 +130,19 @@ def test_the_lock_is_shared_however_late_rank_0_is(team, mpi_tmp_path, monkeypat
 def test_writers_give_the_whole_dataset_and_its_checksum(
     least_writers, piece_bytes, team, mpi_tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("mpiwhale.store.writers.LEAST_WRITERS", least_writers)
-    monkeypatch.setattr("mpiwhale.store.writers.PIECE_BYTES", piece_bytes)
+    monkeypatch.setattr("mpiwhale.store.writing_ranks.LEAST_WRITERS", least_writers)
+    monkeypatch.setattr("mpiwhale.store.writing_ranks.PIECE_BYTES", piece_bytes)
     mine, path = records_of(team.rank), mpi_tmp_path / "rows.h5"
     buffer = RowBuffer(RowLayout(mine.dtype), memory=1000)  # the second piece goes to disk
     buffer.extend([mine[:30], mine[30:]])
     first = counts_of(team).clip(0, 50)
     team.from_root(lambda: create_file(path))
-    writer = LayerWriter(Writers(team), path)
+    writer = LayerWriter(WritingRanks(team), path)
     shares = writer.write("rows", SharedRows(buffer, [first, counts_of(team) - first]), ["tag"])
     writer.close()
     tags = [records_of(rank)["tag"] for rank in range(team.size)]
     whole = np.concatenate([tag[:50] for tag in tags] + [tag[50:] for tag in tags])
-    assert joined_checksums(team, shares) == {"tag": zlib.crc32(whole.tobytes())}
+    assert team.merged(shares, add_shares) == {"tag": zlib.crc32(whole.tobytes())}
     with h5py.File(path, locking=False) as file:
         assert np.array_equal(file["rows/tag"], whole)
 

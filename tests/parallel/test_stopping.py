@@ -48,7 +48,7 @@ def test_a_signal_ends_a_single_long_vertex(monkeypatch):
 
     with monkeypatch.context() as patch, stopping.Stopper(Team()) as stopper:
         patch.setattr(kernel._C, "solve_vertices", signal_then_solve)
-        with pytest.raises(mpiwhale.Stopped, match="SIGTERM"), stopper.impatient():
+        with pytest.raises(mpiwhale.Stopped, match="SIGTERM"), stopper.interruptible():
             problem.first_layer()
     assert solved == [False] and problem.first_layer() == expected
 
@@ -58,7 +58,7 @@ def test_a_second_ctrl_c_aborts_a_call_from_python(monkeypatch):
     with stopping.Stopper(Team()) as stopper:
         signal.raise_signal(signal.SIGINT)
         signal.raise_signal(signal.SIGINT)
-        assert stopper.alarms() == 1 << signal.SIGINT
+        assert stopper.reasons() == 1 << signal.SIGINT
         monkeypatch.setattr(stopping, "ECHO_SECONDS", 0)
         with pytest.raises(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)

@@ -15,7 +15,7 @@ import pytest
 
 import mpiwhale
 from mpiwhale.parallel.team import Team
-from mpiwhale.store import lock, owner
+from mpiwhale.store import lock, token
 from mpiwhale.store.format import journal_file, work_folder
 from mpiwhale.store.work_folder import WorkFolder
 from tests.support.running import datasets, environment, mpirun, the_one_line
@@ -24,8 +24,8 @@ from tests.support.running import datasets, environment, mpirun, the_one_line
 @pytest.fixture
 def output(tmp_path, monkeypatch):
     monkeypatch.setattr(lock, "PATIENCE_SECONDS", 0.1)
-    monkeypatch.setattr(owner, "BEAT_SECONDS", 0.02)
-    monkeypatch.setattr(owner, "SILENCE_SECONDS", 0.3)
+    monkeypatch.setattr(token, "BEAT_SECONDS", 0.02)
+    monkeypatch.setattr(token, "SILENCE_SECONDS", 0.3)
     return tmp_path / "out.h5"
 
 
@@ -34,7 +34,7 @@ def local_locks(monkeypatch):
     """No lock excludes anyone, and every job seems to be on another host."""
     monkeypatch.setattr(fcntl, "flock", lambda *_: None)
     monkeypatch.setattr(fcntl, "lockf", lambda *_: None)
-    monkeypatch.setattr(owner.Record, "is_local", False)
+    monkeypatch.setattr(token.Record, "is_local", False)
 
 
 def fill(work):
@@ -62,11 +62,11 @@ def assert_refused(output):
 
 
 def test_a_heartbeat_refuses_a_second_job(output, local_locks, monkeypatch):
-    monkeypatch.setattr(owner, "SILENCE_SECONDS", 60)
+    monkeypatch.setattr(token, "SILENCE_SECONDS", 60)
     with WorkFolder(Team(), output) as first:
         fill(first)
         assert_refused(output)
-        first.check_owner()
+        first.require_held()
     assert contents(output) == ["committed"] * 3
 
 
@@ -89,15 +89,15 @@ def test_a_job_that_was_taken_over_can_do_no_harm(output, local_locks):
         with pytest.raises(FileNotFoundError):
             first.journal.write_text("stale")
         for action in (
-            first.check_owner,
+            first.require_held,
             first.discard,
-            lambda: first.publish(first.file, replace=True),
+            lambda: first.publish(first.file),
             lambda: first.__exit__(OSError, OSError(), None),
         ):
             with pytest.raises(mpiwhale.Error, match="no longer owns"):
                 action()
         assert contents(output) == ["committed"] * 3 and not output.exists()
-        second.publish(second.file, replace=False)
+        second.publish(second.file)
     assert output.read_text() == "committed" and list(output.parent.iterdir()) == [output]
 
 
@@ -116,13 +116,13 @@ def test_where_locks_prove_the_owner_gone_there_is_no_wait_and_no_copy(output, m
     first = suspended(output)
     inode = first.file.stat().st_ino
     first._lock._locks.release()
-    monkeypatch.setattr(owner.Token, "is_silent", lambda _: pytest.fail("it waited"))
+    monkeypatch.setattr(token.Token, "is_silent", lambda _: pytest.fail("it waited"))
     with WorkFolder(Team(), output) as second:
         assert second.file.stat().st_ino == inode
 
 
 def test_of_many_jobs_one_at_a_time_owns_the_folder(output, local_locks, monkeypatch):
-    monkeypatch.setattr(owner, "SILENCE_SECONDS", 60)
+    monkeypatch.setattr(token, "SILENCE_SECONDS", 60)
     inside, crowds = [], []
 
     def job():

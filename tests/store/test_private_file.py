@@ -29,7 +29,7 @@ def test_short_reads_are_completed_and_closing_frees_the_descriptor(whale_file, 
     path, preadv = whale_file(5), os.preadv
     monkeypatch.setattr(os, "preadv", lambda fd, views, at: preadv(fd, [views[0][:7]], at))
     before = len(os.listdir("/dev/fd"))
-    with LayerFile(path) as ours, h5py.File(path) as plain:
+    with LayerFile(path, "vertices") as ours, h5py.File(path) as plain:
         for name, data in plain["layers/0012"].items():
             assert ours.group(12)[name][...].tobytes() == data[...].tobytes()
     assert len(os.listdir("/dev/fd")) == before

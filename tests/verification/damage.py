@@ -9,8 +9,8 @@ import numpy as np
 
 from mpiwhale.errors import Error
 from mpiwhale.listing.problem import problem_from_spec
+from mpiwhale.listing.summary import total_attributes
 from mpiwhale.store.format import Metadata, layer_name
-from mpiwhale.store.summary import total_attributes
 from mpiwhale.whale.choice import whale_problem
 
 

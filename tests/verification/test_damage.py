@@ -131,7 +131,7 @@ def test_a_vertex_outside_the_stored_domain_is_not_canonical(copy, whale_file):
 
 @pytest.mark.parametrize("name", GENERAL)
 def test_another_vertex_of_the_orbit_is_not_canonical(copy, name):
-    with LayerFile(path := copy(name)) as file:
+    with LayerFile(path := copy(name), "vertices") as file:
         problem = problem_of(file.metadata)
     with edited(path) as layers:
         stored = layers[2]["members"][:1]
@@ -142,7 +142,7 @@ def test_another_vertex_of_the_orbit_is_not_canonical(copy, name):
 
 @pytest.mark.parametrize("name", FILES)
 def test_a_missing_row_shows_though_checksums_and_totals_were_redone(copy, name):
-    with LayerFile(copy(name)) as file:
+    with LayerFile(copy(name), "vertices") as file:
         places = [(layer, row) for layer, rows in file.rows.items() for row in range(rows)]
     chosen = np.random.default_rng(0).permutation(len(places))[:4]
     for layer, row in [places[0], places[-1], *(places[index] for index in chosen)]:

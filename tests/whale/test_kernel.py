@@ -5,7 +5,7 @@ import pytest
 
 from mpiwhale.errors import Error
 from mpiwhale.native.loader import resolve_kernel
-from mpiwhale.store.format import copy_fields
+from mpiwhale.store.rows import copy_fields
 from mpiwhale.whale.kernel import CANDIDATE, GENERATOR_BITS, QUESTION
 from mpiwhale.whale.plain_lp import certificate_of, generators_of, passes_oracle
 from mpiwhale.whale.point_set import PointSet
@@ -130,7 +130,7 @@ def test_layers_through_a_table_that_must_grow(dimension, symmetry, kernel):
         parents = whale.broadcast_part(rows)
         children = whale.expand(layer, parents)
         undecided = table.admit(children)
-        degrees = whale.edges_up(
+        degrees = whale.deferred_values(
             layer, rows, children, undecided.decide(parents[undecided.parents])
         )
         copy_fields(degrees, rows, whale.layout.deferred)

@@ -12,37 +12,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.store.checksum import Checksums, crc_share
-from mpiwhale.store.format import column, layer_name
 from mpiwhale.store.journal import sync
+from mpiwhale.store.rows import column
 from mpiwhale.store.shared_rows import SharedRows
-from mpiwhale.store.writers import Writers
+from mpiwhale.store.writing_ranks import WritingRanks
 
+EMPTY_FILE_BYTES = 64 << 10
 _WRITEBACK_BYTES = 8 << 20
 
 
 def create_file(path: Path) -> None:
+    """Create a file that has no layers yet."""
     with h5py.File(path, "w", locking=False) as file:
         file.create_group("layers")
 
 
+def edit_file(path: Path) -> h5py.File:
+    """Open a file for one rank to write. Parallel HDF5 cannot write text of variable length."""
+    return h5py.File(path, "r+", locking=False)
+
+
 def set_attributes(path: Path, attributes: Mapping[str, Any]) -> None:
-    """From one rank, on a closed file: parallel HDF5 cannot write text of variable length."""
-    with h5py.File(path, "r+", locking=False) as file:
-        file.attrs.update(attributes)
-
-
-def mark_unfinished(path: Path, attributes: Mapping[str, Any]) -> None:
-    """Likewise, but only those that differ, so that resuming leaves no dead space."""
-    with h5py.File(path, "r+", locking=False) as file:
+    """Write the root attributes that differ, so that resuming leaves no dead space."""
+    with edit_file(path) as file:
         file.attrs.update({k: v for k, v in attributes.items() if file.attrs.get(k) != v})
-
-
-def finish_file(path: Path, attributes: Mapping[str, Any], layers: Sequence[int]) -> None:
-    """Likewise. A run that went back to a good layer may end before it reaches the later ones."""
-    with h5py.File(path, "r+", locking=False) as file:
-        for name in set(file["layers"]) - {layer_name(k).split("/")[1] for k in layers}:
-            del file["layers"][name]
-        file.attrs.update(attributes)
 
 
 class _Dataset(NamedTuple):
@@ -71,8 +64,8 @@ class LayerWriter:
     the many small datasets.
     """
 
-    def __init__(self, writers: Writers, path: Path) -> None:
-        self._writers, self._team = writers, writers.team
+    def __init__(self, ranks: WritingRanks, path: Path) -> None:
+        self._ranks, self._team = ranks, ranks.team
         self._path = path
         self._file: h5py.File | None = None
         self._pending_bytes = 0
@@ -82,10 +75,10 @@ class LayerWriter:
         self._properties.set_obj_track_times(False)
 
     def _group(self, name: str) -> Any:
-        if self._file is None and self._writers.parallel:
-            self._file = h5py.File(self._path, "r+", driver="mpio", comm=self._writers.comm)
+        if self._file is None and self._ranks.parallel:
+            self._file = h5py.File(self._path, "r+", driver="mpio", comm=self._ranks.comm)
         elif self._file is None:
-            self._file = h5py.File(self._path, "r+", locking=False)
+            self._file = edit_file(self._path)
         exists = self._file.id.links.exists(name.encode())
         return (h5py.h5g.open if exists else h5py.h5g.create)(self._file.id, name.encode())
 
@@ -106,7 +99,7 @@ class LayerWriter:
         """Make a dataset of each field. Returns this rank's shares of their CRC-32s."""
         layout, datasets, shares = shared.own.layout, {}, dict.fromkeys(fields, 0)
         total = sum(int(counts.sum()) for counts in shared.segments[first_segment:])
-        if self._writers.writes:
+        if self._ranks.writes:
             with self._team.guard():
                 parent = self._group(group)
                 datasets = {
@@ -114,7 +107,7 @@ class LayerWriter:
                 }
         is_essential = set(fields) <= set(layout.essential)
         dtype = layout.essential_dtype if is_essential else layout.dtype
-        for first_row, rows in self._writers.pieces(shared, dtype, first_segment):
+        for first_row, rows in self._ranks.pieces(shared, dtype, first_segment):
             with self._team.guard():
                 for name, dataset in datasets.items():
                     if (values := column(rows, name)).size:

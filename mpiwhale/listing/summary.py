@@ -111,7 +111,6 @@ def total_attributes(metadata: Metadata) -> dict[str, Any]:
     summary = summarise(metadata)
     totals = {name: getattr(summary, name) for name in ("vertices", "edges", "orbits", "stored")}
     return {
-        "kind": "vertices",
         "dimension": summary.dimension,
         "symmetry": summary.symmetry,
         **{name: "" if total is None else str(total) for name, total in totals.items()},

@@ -2,21 +2,19 @@
 
 import json
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
 from mpiwhale.store.file_store import FileStore
 from mpiwhale.store.format import Metadata
-from mpiwhale.store.journal import sync
+from mpiwhale.store.journal import replacing
 from mpiwhale.store.layer_store import LayerStore
-from mpiwhale.store.opening import store_in
-from mpiwhale.store.resume import Request
+from mpiwhale.store.resume import Request, store_in
 
 _FILE = "side-jobs.json"
 
 
-class SideJobs:
+class Subjobs:
     """With no work folder, all stays in memory. Every method is collective."""
 
     def __init__(self, store: LayerStore) -> None:
@@ -44,27 +42,19 @@ class SideJobs:
             self._store.commit()  # a folder with no journal counts as empty
 
         def write() -> None:
-            work.check_owner()
+            work.require_held()
             work.state.mkdir(exist_ok=True)
-            text, draft = json.dumps([self.results, self.runs]).encode(), work.state / "draft"
-            draft.write_bytes(b"%d\n%s" % (zlib.crc32(text), text))
-            sync(draft)
-            draft.replace(work.state / _FILE)
+            text = json.dumps([self.results, self.runs]).encode()
+            with replacing(work.state / _FILE) as draft:
+                draft.write(b"%d\n%s" % (zlib.crc32(text), text))
 
         self._team.from_root(write)
 
-    @contextmanager
-    def store(
-        self, metadata: Metadata, describe: Callable[[Metadata], dict[str, Any]]
-    ) -> Iterator[LayerStore]:
-        """For a job of all ranks, after `save`. It resumes its checkpoint or replaces another."""
+    def store(self, kind: str, metadata: Metadata) -> AbstractContextManager[LayerStore]:
+        """Open a store for one subjob, after `save`. It resumes or replaces the one before."""
         if not self._work:
-            yield LayerStore(self._team, metadata)
-            return
-        inner = self._work.inner()
-        request = Request(metadata, describe(metadata)["kind"], True, None, None)
-        with store_in(inner, request, describe) as store:
-            yield store
+            return nullcontext(LayerStore(self._team, metadata))
+        return store_in(self._work.inner(), Request(kind, metadata, force=True))
 
     def discard_store(self) -> None:
         """Once the last job's result is saved, its layers only take up room."""

@@ -1,14 +1,14 @@
 """The result of a count, and its small file. docs/method/file-format.md has its layout."""
 
 import json
-import os
 import zlib
 from dataclasses import dataclass, field
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from mpiwhale.errors import InputError, one_line
+from mpiwhale.errors import InputError
+from mpiwhale.hints import FilePath
 from mpiwhale.store.format import FIRST_VERSION, FORMAT, Metadata
 
 _KEYS = (
@@ -75,17 +75,10 @@ def count_of(metadata: Metadata, betti: tuple[int, ...], edges: int, **asked: An
     )
 
 
-def work_attributes(metadata: Metadata) -> dict[str, Any]:
-    """Root attributes of the checkpoint."""
-    return {"kind": "count", "dimension": metadata.problem["dimension"]}
-
-
-def write_count(path: Path, count: Count, metadata: Metadata) -> None:
-    """Numbers are JSON or decimal text, since they can pass 64 bits."""
-    from mpiwhale.store.writer import create_file, set_attributes
-
+def count_attributes(count: Count, metadata: Metadata) -> dict[str, Any]:
+    """Return all that a count's file holds. Numbers are text, since they can pass 64 bits."""
     result = json.dumps(count.as_dict())
-    attributes = {
+    return {
         "format": FORMAT,
         "format_version": FIRST_VERSION,
         "kind": "count",
@@ -101,39 +94,29 @@ def write_count(path: Path, count: Count, metadata: Metadata) -> None:
         "problem": json.dumps(metadata.problem),
         "statistics": json.dumps(metadata.statistics),
     }
-    path.unlink(missing_ok=True)  # left by a run that was killed just before its end
-    create_file(path)
-    set_attributes(path, attributes)
 
 
-def holds_count(path: str | os.PathLike[str]) -> bool:
+def holds_count(path: FilePath) -> bool:
     from mpiwhale.store.reader import open_file
 
     with open_file(Path(path)) as file:
         return bool(file.attrs.get("kind") == "count")
 
 
-def read_count(path: str | os.PathLike[str]) -> Count | None:
+def read_count(path: FilePath) -> Count | None:
     """The count in a file of that kind, or None if its run is unfinished."""
-    from mpiwhale.store.reader import open_file
+    from mpiwhale.store.reader import open_file, refusing_damage
 
-    with open_file(Path(path)) as file:
-        try:
-            attributes = dict(file.attrs)
-            if attributes["kind"] != "count":
-                raise InputError(f"{path} holds {attributes['kind']}, not a count")
-            if not attributes["finished"]:
-                return None
-            if zlib.crc32(attributes["result"].encode()) != attributes["result_crc32"]:
-                raise ValueError("its checksum is wrong")
-            values = json.loads(attributes["result"])
-            values |= {
-                key: tuple(x) for key, x in values.items() if isinstance(x, list) and key != "runs"
-            }
-            return Count(
-                **{key: values[key] for key in Count.__dataclass_fields__ if key in values}
-            )
-        except InputError:
-            raise
-        except (OSError, KeyError, TypeError, ValueError, RuntimeError, AttributeError) as error:
-            raise InputError(f"{path} is damaged ({one_line(error)})") from None
+    with open_file(Path(path)) as file, refusing_damage(path):
+        attributes = dict(file.attrs)
+        if attributes["kind"] != "count":
+            raise InputError(f"{path} holds {attributes['kind']}, not a count")
+        if not attributes["finished"]:
+            return None
+        if zlib.crc32(attributes["result"].encode()) != attributes["result_crc32"]:
+            raise ValueError("its checksum is wrong")
+        values = json.loads(attributes["result"])
+        values |= {
+            key: tuple(x) for key, x in values.items() if isinstance(x, list) and key != "runs"
+        }
+        return Count(**{key: values[key] for key in Count.__dataclass_fields__ if key in values})
