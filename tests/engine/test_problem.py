@@ -59,16 +59,16 @@ class Subsets(Problem):
         return Counter({("up", layer): len(rows), ("down", layer): 1000 * len(rows)})
 
     def round_size(self, layer, ranks):
-        return 50, 10 * SUBSET.itemsize
+        return 500, 10 * SUBSET.itemsize
 
 
 def test_the_loop_adds_up_and_resumes_a_tally_without_reading_it(tmp_path):
     metadata = None
-    while metadata is None:
+    for _ in range(11):  # with no time at all, each sweep takes one step
         request = Request("subsets", new_metadata(Subsets()))
         with suppress(Stopped), open_store(Team(), tmp_path / "out.h5", request) as store:
             metadata = sweep(Subsets(), store, Settings(time_limit=0))
-    assert metadata.complete and len(metadata.runs) > 10
+    assert metadata.complete and len(metadata.runs) == 11
     for k in range(11):
         assert (metadata.tally["up", k], metadata.tally["down", k]) == (
             comb(10, k),
