@@ -13,18 +13,17 @@ if TYPE_CHECKING:
     from mpiwhale.counting.result import Count
     from mpiwhale.hyperplane_regions.cone import Regions
     from mpiwhale.inputs.files import family, read_zonotope
-    from mpiwhale.jobs.contains import contains
     from mpiwhale.jobs.count import count
-    from mpiwhale.jobs.facets import facets
     from mpiwhale.jobs.generate import generate
+    from mpiwhale.jobs.geometry import contains, facets, vertices, volume
+    from mpiwhale.jobs.query import locate, maximum, query
     from mpiwhale.jobs.regions import regions
     from mpiwhale.jobs.unfold import unfold
     from mpiwhale.jobs.verify import Verification, verify
-    from mpiwhale.jobs.vertices import vertices
-    from mpiwhale.jobs.volume import volume
     from mpiwhale.listing.summary import Summary
     from mpiwhale.model.zonotope import Zonotope
-    from mpiwhale.results.question import query
+    from mpiwhale.numbers.surds import Surd
+    from mpiwhale.results.position import Maximum, Position
     from mpiwhale.results.result import Layer, Result, open
     from mpiwhale.results.vertex import Vertex
 
@@ -46,11 +45,16 @@ _HOMES = {
     "Result": "results.result",
     "Vertex": "results.vertex",
     "open": "results.result",
-    "query": "results.question",
-    "vertices": "jobs.vertices",
-    "facets": "jobs.facets",
-    "volume": "jobs.volume",
-    "contains": "jobs.contains",
+    "query": "jobs.query",
+    "locate": "jobs.query",
+    "maximum": "jobs.query",
+    "Position": "results.position",
+    "Maximum": "results.position",
+    "Surd": "numbers.surds",
+    "vertices": "jobs.geometry",
+    "facets": "jobs.geometry",
+    "volume": "jobs.geometry",
+    "contains": "jobs.geometry",
     "regions": "jobs.regions",
     "Regions": "hyperplane_regions.cone",
 }
@@ -60,10 +64,13 @@ __all__ = [
     "Error",
     "InputError",
     "Layer",
+    "Maximum",
+    "Position",
     "Regions",
     "Result",
     "Stopped",
     "Summary",
+    "Surd",
     "Verification",
     "Vertex",
     "Zonotope",
@@ -72,6 +79,8 @@ __all__ = [
     "count",
     "facets",
     "generate",
+    "locate",
+    "maximum",
     "open",
     "query",
     "read_zonotope",

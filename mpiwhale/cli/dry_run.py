@@ -16,6 +16,7 @@ from mpiwhale.estimates.deadline import best_within
 from mpiwhale.estimates.estimate import Job
 from mpiwhale.estimates.outlook import Outlook, Room, figures
 from mpiwhale.estimates.stages import estimates
+from mpiwhale.inputs.sources import reduce_source
 from mpiwhale.jobs.forecast import check_whale
 from mpiwhale.parallel.announcement import announced
 from mpiwhale.whale.choice import whale_problem
@@ -46,15 +47,16 @@ def _outlook(job: Job, args: argparse.Namespace) -> Outlook:
         time_limit=args.time_limit,
         checkpoint_every=args.checkpoint_every,
     )
-    source, room = read_source(args), _room(job, args.output, settings.memory)
+    source, room = (
+        reduce_source(read_source(args), quiet=True),
+        _room(job, args.output, settings.memory),
+    )
     options.warn_of_suffix(args.output)
-    if isinstance(source, int) and source < 1:
-        raise InputError(f"the dimension must be at least 1, not {source}")
     starting_up = time.process_time() * job.ranks
     seconds = max(started + SECONDS - time.monotonic(), _LEAST_SECONDS)
     estimate = best_within(estimates(job, source), seconds)
-    if job.command == "generate" and isinstance(source, int):
-        estimate = estimate._replace(refusal=_whale_refusal(job, source, room))
+    if job.command == "generate" and source.follows_paper:
+        estimate = estimate._replace(refusal=_whale_refusal(job, source.dimension, room))
     return Outlook(job, estimate._replace(cpu_seconds=estimate.cpu_seconds + starting_up), room)
 
 

@@ -17,9 +17,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from mpiwhale.jobs.geometry import read_body
+    from mpiwhale.inputs.sources import reduce_source
+    from mpiwhale.jobs.geometry import with_checked_group
     from mpiwhale.jobs.writing import write_facets
     from mpiwhale.report.layouts import INEQUALITIES
 
-    with geometry.job(args, INEQUALITIES) as (zonotope, target):
-        write_facets(read_body(zonotope), target)
+    with geometry.job(args, INEQUALITIES) as (source, target):
+        write_facets(with_checked_group(reduce_source(source)), target)

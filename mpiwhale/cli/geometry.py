@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 
 from mpiwhale.cli import options
 from mpiwhale.cli.source import add_source_arguments, read_source
-from mpiwhale.errors import InputError
 
 if TYPE_CHECKING:
-    from mpiwhale.model.zonotope import Zonotope
+    from mpiwhale.inputs.sources import Source
     from mpiwhale.report.answers import Target
 
 logger = logging.getLogger(__name__)
@@ -36,15 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser, formats: str) -> None:
 
 
 @contextmanager
-def job(args: argparse.Namespace, suffixes: Iterable[str]) -> Iterator[tuple["Zonotope", "Target"]]:
+def job(args: argparse.Namespace, suffixes: Iterable[str]) -> Iterator[tuple["Source", "Target"]]:
     """The input and the checked output. Meanwhile each warning of Python's is one line."""
-    from mpiwhale.model.families import family
     from mpiwhale.report.answers import Target
 
     source, target = read_source(args), Target(args.output, args.force, args.decimals)
-    if isinstance(source, int) and source < 1:
-        raise InputError(f"the dimension must be at least 1, not {source}")
     target.check(suffixes)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: logger.warning("warning: %s", message)
-        yield family(f"whale:{source}") if isinstance(source, int) else source, target
+        yield source, target

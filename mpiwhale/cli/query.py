@@ -4,8 +4,10 @@ import argparse
 import json
 from typing import Any
 
+import mpiwhale
 from mpiwhale.cli import options
 from mpiwhale.cli.source import add_source_arguments, read_source, split_numbers
+from mpiwhale.numbers.printing import decimal_text, format_number, vector_text
 
 HELP = "say where a point lies, or how far a direction reaches; needs no result file"
 EXAMPLE = """
@@ -49,9 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _rounded(value: Any) -> Any:
-    """An answer's fractions and roots are text."""
+    """Round the fractions and roots of an answer, which are text."""
     from mpiwhale.numbers.parsing import parse_number
-    from mpiwhale.report.numerals import decimal_text
 
     if isinstance(value, dict):
         return {key: item if key == "position" else _rounded(item) for key, item in value.items()}
@@ -60,15 +61,11 @@ def _rounded(value: Any) -> Any:
     return float(decimal_text(parse_number(value))) if isinstance(value, str) else value
 
 
-def _vector(values: list[Any]) -> str:
-    return f"({','.join(map(str, values))})"
-
-
 def _of_vertex(answer: dict[str, Any]) -> dict[str, str]:
     return {
-        "certificate": f"{_vector(answer['certificate'])}, a direction that it alone maximises",
+        "certificate": f"{vector_text(answer['certificate'])}, a direction that it alone maximises",
         "layer": f"{answer['layer']:,}",
-        "canonical form": _vector(answer["canonical"]),
+        "canonical form": vector_text(answer["canonical"]),
         "orbit size": f"{answer['orbit_size']:,}",
         "degree": f"{answer['degree']:,}: "
         f"{answer['degree_below']:,} below, {answer['degree_above']:,} above",
@@ -80,40 +77,45 @@ def _of_witness(witness: dict[str, Any]) -> dict[str, str]:
     if "normal" in witness:
         verb = "breaks" if weights is None else "meets"
         lines["inequality"] = (
-            f"{_vector(witness['normal'])}.x <= {witness['offset']}, which it {verb}"
+            f"{vector_text(witness['normal'])}.x <= {witness['offset']}, which it {verb}"
         )
     if weights is not None and len(weights) > _MOST_WEIGHTS:
         lines["weights"] = f"--json prints the {len(weights):,} with which the generators give it"
     elif weights is not None:
-        lines["weights"] = f"{_vector(weights)}, with which the generators give it"
+        lines["weights"] = f"{vector_text(weights)}, with which the generators give it"
     return lines
 
 
 def _as_text(answer: dict[str, Any], point: list[str] | None) -> str:
-    from mpiwhale.numbers.parsing import format_number, parse_number
+    from mpiwhale.numbers.parsing import parse_number
 
     lines = {"maximum": str(answer["maximum"])} if "maximum" in answer else {}
     if answer["is_vertex"]:
-        title = f"{_vector(answer['point'])} is a vertex"
+        title = f"{vector_text(answer['point'])} is a vertex"
     elif point is None:
         title = f"a face of dimension {answer['face_dimension']} attains the maximum"
-        lines["least vertex"] = _vector(answer["point"])
+        lines["least vertex"] = vector_text(answer["point"])
     else:
         words = [format_number(parse_number(word)) if "√" in word else word for word in point]
-        title = f"{_vector(words)} is not a vertex"
+        title = f"{vector_text(words)} is not a vertex"
         lines["position"] = _PLACES[answer["position"]]
     lines |= _of_vertex(answer) if "layer" in answer else _of_witness(answer.get("witness", {}))
     return "\n".join([title, *(f"  {name:<14}  {text}" for name, text in lines.items())])
 
 
 def run(args: argparse.Namespace) -> None:
-    from mpiwhale.results.position import answer
-
     if not options.is_root():
         return
-    point, direction = (
-        None if text is None else split_numbers(text) for text in (args.point, args.direction)
-    )
-    found = answer(read_source(args), args.symmetry, point, direction, args.vertex)
+    source, point = read_source(args), None
+    if args.point is not None:
+        point = split_numbers(args.point)
+        found = mpiwhale.locate(source, point, symmetry=args.symmetry).as_dict()
+    elif args.direction is not None:
+        direction = split_numbers(args.direction)
+        found = mpiwhale.maximum(source, direction, symmetry=args.symmetry).as_dict()
+    else:
+        vertex = mpiwhale.query(source, vertex=args.vertex, symmetry=args.symmetry)
+        assert vertex is not None
+        found = vertex.as_dict()
     found = _rounded(found) if args.decimals else found
     print(json.dumps(found) if args.json else _as_text(found, point))

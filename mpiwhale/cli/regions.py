@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
     corners = [split_numbers(corner) for corner in args.within or ()]
     within = [words[0] if len(words) == 1 else words for words in corners] or None
     with geometry.job(args, TABLES) as (zonotope, target):
-        if args.generators is not None and not zonotope.affine:
+        if args.generators is not None and not getattr(zonotope, "affine", False):
             logger.warning(
                 "warning: each row g is read as the hyperplane g.x = 0: "
                 "give --affine if the rows are 'a b', for a.x = b"

@@ -26,9 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from mpiwhale.jobs.geometry import read_body
+    from mpiwhale.inputs.sources import reduce_source
+    from mpiwhale.jobs.geometry import with_checked_group
     from mpiwhale.jobs.writing import write_vertices
     from mpiwhale.report.export import SUFFIXES
 
-    with geometry.job(args, SUFFIXES) as (zonotope, target):
-        write_vertices(read_body(zonotope), target, args.order)
+    with geometry.job(args, SUFFIXES) as (source, target):
+        write_vertices(with_checked_group(reduce_source(source)), target, args.order)

@@ -15,9 +15,8 @@ from numpy.typing import NDArray
 
 from mpiwhale.counting.flats import failure
 from mpiwhale.errors import InputError
-from mpiwhale.model.families import primitive_rows, threshold_rows
-from mpiwhale.model.reduced import reduce_zonotope
-from mpiwhale.model.zonotope import Zonotope, radicand_of
+from mpiwhale.model.families import threshold_rows
+from mpiwhale.model.reduced import ReducedZonotope, whale_rows
 from mpiwhale.symmetry.classes import conjugacy_classes
 from mpiwhale.symmetry.group import Symmetry, find_symmetry
 
@@ -29,11 +28,14 @@ Cycles = tuple[int, ...]
 
 
 class Burnside(NamedTuple):
+    """The terms of the lemma for one group."""
+
     group_order: int
     #: How many elements have each restriction. The identity is left out.
     elements: Counter[Restriction]
 
     def orbits(self, vertices: int, chambers: Mapping[Restriction, int]) -> int:
+        """Return the number of orbits, given the chambers of each restriction."""
         fixed = vertices + sum(times * chambers[rows] for rows, times in self.elements.items())
         if fixed % self.group_order:
             raise failure("the group's order does not divide the sum of Burnside's lemma")
@@ -57,22 +59,22 @@ def _partitions(total: int, largest: int) -> Iterator[Cycles]:
 
 
 def _cycle_types(points: int) -> Iterator[tuple[int, Cycles]]:
-    """With their numbers of permutations. The identity's comes last."""
+    """Yield each cycle type with its number of permutations. The identity's comes last."""
     for cycles in _partitions(points, points):
         ties = prod(map(factorial, Counter(cycles).values()))
         yield factorial(points) // (prod(cycles) * ties), cycles
 
 
 def _whale_normals(cycles: Cycles) -> Iterator[tuple[int, ...]]:
-    """Of d + 1 weights that add up to zero. Those of the last cycle follow from the others."""
+    """Restrict the whale to d + 1 weights of sum zero that are equal on each cycle."""
     for *taken, last in product(*(range(length + 1) for length in cycles)):
         if 0 < sum(taken) + last < sum(cycles):
             yield tuple(a * cycles[-1] - last * b for a, b in zip(taken, cycles, strict=False))
 
 
-def _whale_sum(dimension: int, is_full: bool) -> Burnside:
-    """Together with the central symmetry, a permutation fixes no vertex."""
-    moved = dimension + (is_full and dimension > 1)
+def _whale_sum(dimension: int, symmetry: str) -> Burnside:
+    """Sum over the permutations alone, since none fixes a vertex with the central symmetry."""
+    moved = dimension + (symmetry == "full" and dimension > 1)
     *types, _ = _cycle_types(moved)
     still = (1,) * (dimension + 1 - moved)
     classes = ((size, _whale_normals(cycles + still)) for size, cycles in types)
@@ -80,12 +82,12 @@ def _whale_sum(dimension: int, is_full: bool) -> Burnside:
 
 
 def _threshold_normals(cycles: Cycles) -> Iterator[tuple[int, ...]]:
-    """Of all vectors of ±1, under a permutation whose other cycles change their signs."""
+    """Restrict all vectors of ±1, under a permutation whose other cycles change their signs."""
     return product(*(range(-length, length + 1, 2) for length in cycles))
 
 
 def _signed_cycle_types(points: int) -> Iterator[tuple[int, Cycles]]:
-    """Signed permutations, by their cycles that keep their signs. The identity's comes last."""
+    """Count signed permutations by the cycles that keep their signs, the identity last."""
     for kept in range(points + 1):
         # So many signed permutations of the other points have only cycles that change sign.
         others = prod(range(1, 2 * (points - kept), 2))
@@ -94,8 +96,8 @@ def _signed_cycle_types(points: int) -> Iterator[tuple[int, Cycles]]:
             yield choices * others * size * 2 ** (kept - len(cycles)), cycles
 
 
-def _threshold_sum(variables: int, is_full: bool) -> Burnside:
-    if is_full:
+def _threshold_sum(variables: int, symmetry: str) -> Burnside:
+    if symmetry == "full":
         order = 2 ** (variables + 1) * factorial(variables + 1)
         *types, _ = _signed_cycle_types(variables + 1)
     else:
@@ -105,7 +107,7 @@ def _threshold_sum(variables: int, is_full: bool) -> Burnside:
 
 
 def _cycle_sums(element: NDArray[Any], signed_edges: NDArray[Any]) -> list[tuple[int, ...]]:
-    """The mean of an edge's images is its part in the fixed space."""
+    """Add up each edge's images, which gives a multiple of its part in the fixed space."""
     sums, seen, images = [], set[int](), element.tolist()
     for point in range(0, len(images), 2):
         cycle = []
@@ -119,15 +121,14 @@ def _cycle_sums(element: NDArray[Any], signed_edges: NDArray[Any]) -> list[tuple
 
 
 def listed_sum(group: Symmetry) -> Burnside:
-    """For any group, from its elements."""
+    """Find the terms for any group, from its elements."""
     if group.order > MAX_ORDER:
         raise InputError(
             f"the group has {group.order:,} elements, and --orbits takes at most {MAX_ORDER:,} "
             "unless the rows are those of whale:d or threshold:n: choose a smaller --symmetry, "
             "or give a group"
         )
-    arrangement = group.arrangement
-    edges = [[edge[axis] for axis in arrangement.axes] for edge in arrangement.edges]
+    edges = group.zonotope.on_axes(group.zonotope.edges)
     signed = np.array([[sign * x for x in edge] for edge in edges for sign in (1, -1)], object)
 
     def classes() -> Iterator[tuple[int, list[tuple[int, ...]]]]:
@@ -139,27 +140,29 @@ def listed_sum(group: Symmetry) -> Burnside:
     return _sum_of(group.order, classes())
 
 
-def _family_sum(zonotope: Zonotope, is_full: bool) -> Burnside | None:
-    rows, dimension = sorted(filter(any, zonotope.generators)), zonotope.dimension
-    if len(rows) == 2**dimension - 1 > 0 and rows == sorted(primitive_rows(0, dimension, 1, False)):
-        return _whale_sum(dimension, is_full)
-    if 2 * len(rows) == 2**dimension and rows == sorted(threshold_rows(dimension - 1)):
-        return _threshold_sum(dimension - 1, is_full)
+def _family_sum(zonotope: ReducedZonotope, symmetry: str) -> Burnside | None:
+    rows, dimension = sorted(filter(any, zonotope.matrix.tolist())), zonotope.dimension
+    if len(rows) == 2**dimension - 1 > 0 and rows == whale_rows(dimension).tolist():
+        return _whale_sum(dimension, symmetry)
+    if 2 * len(rows) == 2**dimension and rows == list(map(list, threshold_rows(dimension - 1))):
+        return _threshold_sum(dimension - 1, symmetry)
     return None
 
 
-def burnside_sums(source: int | Zonotope, symmetry: str) -> tuple[Burnside, Burnside]:
-    """For the `orbits` and the `stored` of a listing with this symmetry."""
-    if isinstance(source, int):
-        if symmetry == "none":
-            raise InputError("the whale's orbits need the symmetry 'coordinates' or 'full'")
-        return _whale_sum(source, False), _whale_sum(source, symmetry == "full")
-    if radicand := radicand_of(source):
-        raise InputError(f"the input holds sqrt({radicand}), and --orbits needs rational numbers")
-    group = find_symmetry(reduce_zonotope(source), symmetry)
-    found = None
-    if group.name in ("coordinates", "full") and not source.affine:
-        found = _family_sum(source, group.name == "full")
+def burnside_sums(zonotope: ReducedZonotope, symmetry: str) -> tuple[Burnside, Burnside]:
+    """Return the sums for the `orbits` and the `stored` rows of a listing with this symmetry."""
+    if zonotope.is_whale and symmetry != "none":
+        stored = _whale_sum(zonotope.dimension, symmetry)
+        paper = _whale_sum(zonotope.dimension, "coordinates")
+        return paper if zonotope.follows_paper else stored, stored
+    if zonotope.follows_paper:
+        raise InputError("the whale's orbits need the symmetry 'coordinates' or 'full'")
+    if not zonotope.field.is_rational:
+        name = zonotope.field.name
+        raise InputError(f"the input holds {name}, and --orbits needs rational numbers")
+    group, found = find_symmetry(zonotope, symmetry), None
+    if group.name in ("coordinates", "full") and not zonotope.given.affine:
+        found = _family_sum(zonotope, group.name)
     # The family's group lies in the one found, so the two are equal if their orders are.
     if not found or found.group_order != group.order:
         found = listed_sum(group)

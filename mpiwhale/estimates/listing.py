@@ -85,7 +85,7 @@ def _sample_of_ball(
     problem: GeneralProblem, last_layer: int, census: Census, seconds: float
 ) -> tuple[Sample, float, float]:
     """Rows of the first layers, all their vertices, and the last layer's share of them."""
-    groups = (find_symmetry(problem.arrangement, name) for name in ("coordinates", "none"))
+    groups = (find_symmetry(problem.zonotope, name) for name in ("coordinates", "none"))
     graded = problem
     if not problem.graded:
         graded = GeneralProblem(next(group for group in groups if group.graded), problem.kernel)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.numbers.surds import parts_of, radicand_in
+from mpiwhale.numbers.fields import QuadraticField, field_of
+from mpiwhale.numbers.surds import parts_of
 
 Residues = NDArray[np.int64]
 
@@ -16,9 +17,9 @@ PRIME = 61_803_419
 
 
 def residues_of(rows: Sequence[Sequence[Any]], dimension: int) -> Residues:
-    if radicand := radicand_in(*rows):
+    if isinstance(field := field_of(*rows), QuadraticField):
         # A root, since PRIME is 3 modulo 4. Where there is none, some dependencies go unseen.
-        root = pow(radicand, (PRIME + 1) // 4, PRIME)
+        root = pow(field.radicand, (PRIME + 1) // 4, PRIME)
         rows = [[Fraction(a + b * root, d) for a, b, d in map(parts_of, row)] for row in rows]
     numerators, denominators = (
         np.array([getattr(entry, part) % PRIME for row in rows for entry in row], np.int64)

@@ -27,7 +27,7 @@ from mpiwhale.estimates.listing import (
 from mpiwhale.estimates.residues import Residues, distinct_lines, residues_of, whale_residues
 from mpiwhale.estimates.whales import LAST_DIMENSION, whale_listing
 from mpiwhale.listing.problem import GeneralProblem, general_problem
-from mpiwhale.model.zonotope import Zonotope, radicand_of
+from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.numbers.surds import parts_of
 from mpiwhale.whale.kernel import MAX_DIMENSION
@@ -46,14 +46,14 @@ _BY_MODEL = "it rests on a model, with no trial of the job itself"
 class _Subject:
     """A job on the whale of some dimension, or on any zonotope."""
 
-    def __init__(self, job: Job, source: int | Zonotope) -> None:
+    def __init__(self, job: Job, source: ReducedZonotope) -> None:
         self.job, self.source = job, source
-        if isinstance(source, int):
-            self.dimension = min(source, LAST_DIMENSION)
+        if source.follows_paper:
+            self.dimension = min(source.dimension, LAST_DIMENSION)
             self.size, self.bits = 2**self.dimension - 1, 1
         else:
-            self.dimension, self.size = source.dimension, len(source.generators)
-            some = source.generators[:: -1 - self.size // 20]
+            self.dimension, self.size = source.dimension, len(source.given.generators)
+            some = source.given.generators[:: -1 - self.size // 20]
             parts = (parts_of(x) for row in some for x in row)
             lengths = (((abs(a) + abs(b)) * d).bit_length() for a, b, d in parts)
             self.bits = max(lengths, default=0)
@@ -62,27 +62,27 @@ class _Subject:
         return general_position(self.size, self.dimension)
 
     def residues(self) -> Residues:
-        if isinstance(self.source, int):
-            return whale_residues(self.source)
-        return residues_of(self.source.generators, self.dimension)
+        if self.source.follows_paper:
+            return whale_residues(self.source.dimension)
+        return residues_of(self.source.given.generators, self.dimension)
 
     def guessed_order(self, residues: Residues) -> float:
-        if isinstance(self.source, int):
+        if self.source.follows_paper:
             moved = {"none": 0, "coordinates": self.dimension, "full": self.dimension + 1}
             return 2 * factorial(moved[self.job.symmetry])
         with suppress(OverflowError, np.linalg.LinAlgError):
             most = CEILING if self.job.symmetry == "full" else 2
             if self.job.symmetry == "coordinates":
                 most = most_of_coordinates(residues)
-            if most > 2 and residues.any() and not radicand_of(self.source):
-                rows = [self.source.generators[j] for j in distinct_lines(residues)]
+            if most > 2 and residues.any() and self.source.field.is_rational:
+                rows = [self.source.given.generators[j] for j in distinct_lines(residues)]
                 return min(guess_order(np.array(rows, np.float64)), most)
         return 2
 
     def modelled(self, census: Census, order: float = 2) -> Estimate:
         """`order` is the group's, with the central symmetry."""
         if self.job.command == "count":
-            is_tuned = isinstance(self.source, int) and self.source in LARGEST_MINORS
+            is_tuned = self.source.follows_paper and self.source.dimension in LARGEST_MINORS
             is_tuned &= self.job.symmetry == "full"
             return modelled_count(self.job, census, order / 2, self.bits, is_tuned)
         return modelled_listing(self.job, census, order, self.dimension, self.bits)
@@ -92,7 +92,6 @@ class _Subject:
         if job.command == "count":
             plan = plan_count(self.source, job.symmetry, job.kernel, job.variant)
             return plan.problem(FIRST_ORIGINS if job.faces else ())
-        assert isinstance(self.source, Zonotope)
         return general_problem(self.source, job.symmetry, job.kernel)
 
     def sampled(self, census: Census, problem: Problem, seconds: float) -> Estimate:
@@ -121,15 +120,15 @@ def whale_estimates(job: Job, dimension: int) -> Iterator[Estimate]:
             yield estimate._replace(vertices=ball.vertices)
 
 
-def estimates(job: Job, source: int | Zonotope) -> Iterator[Estimate]:
+def estimates(job: Job, source: ReducedZonotope) -> Iterator[Estimate]:
     """Each is better than the last. The first comes at once, and the others may take any time."""
-    if job.command == "generate" and isinstance(source, int):
-        yield from whale_estimates(job, source)
+    if job.command == "generate" and source.follows_paper:
+        yield from whale_estimates(job, source.dimension)
         return
     subject = _Subject(job, source)
     census, order = subject.by_shape(), 2.0
     yield subject.modelled(census)._replace(doubt=_BY_SHAPE)
-    if not isinstance(source, int) or source <= _LAST_SAMPLED_WHALE:
+    if not source.follows_paper or source.dimension <= _LAST_SAMPLED_WHALE:
         residues = subject.residues()
         census = take_census(residues, _GLANCE_SECONDS)
         yield subject.modelled(census)._replace(doubt=_BY_MODEL)
@@ -158,7 +157,7 @@ def estimates(job: Job, source: int | Zonotope) -> Iterator[Estimate]:
             yield sampled._replace(refusal=str(refusal))
 
 
-def estimate_before_run(job: Job, source: int | Zonotope, problem: Problem) -> Estimate:
+def estimate_before_run(job: Job, source: ReducedZonotope, problem: Problem) -> Estimate:
     """It takes a small share of the run's time."""
     subject = _Subject(job, source)
     if (most := subject.modelled(subject.by_shape())).cpu_seconds < _BRIEF_SECONDS:

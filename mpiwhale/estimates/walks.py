@@ -11,7 +11,7 @@ from mpiwhale.exact import sets
 from mpiwhale.exact.columns import decode
 from mpiwhale.exact.sets import Sets
 from mpiwhale.listing.problem import GeneralProblem
-from mpiwhale.model.reduced import independent_rows
+from mpiwhale.numbers.integers import independent_rows
 
 _MOST_WALKERS, _MOST_STEPS = 128, 60
 
@@ -27,7 +27,7 @@ def _random_vertex(problem: GeneralProblem, random: np.random.Generator) -> Sets
     """One of a random facet. A random direction would nearly always find the same few."""
     from flint import fmpz_mat
 
-    normals, rank = problem.arrangement.normals, problem.arrangement.rank
+    normals, rank = problem.zonotope.normals, problem.zonotope.rank
     drawn = [
         *random.permutation(len(normals))[: 3 * rank],
         *(j // 2 for j in problem.symmetry.base),

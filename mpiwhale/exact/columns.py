@@ -6,13 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.exact.limbs import Exact
-from mpiwhale.numbers.parsing import format_number, parse_number
-
-PLAIN_DIGITS = 640  # Python may refuse to convert longer integers to or from text
+from mpiwhale.numbers.parsing import parse_number
+from mpiwhale.numbers.printing import PLAIN_DIGITS, format_number
 
 
 def column_type(bound: int, narrowest: str = "<i2") -> np.dtype[Any]:
-    """A type for all integers whose absolute value is at most `bound`."""
+    """Return a type for all integers whose absolute value is at most `bound`."""
     for name in ("<i2", "<i4", "<i8"):
         if name >= narrowest and bound <= np.iinfo(name).max:
             return np.dtype(name)
@@ -20,6 +19,7 @@ def column_type(bound: int, narrowest: str = "<i2") -> np.dtype[Any]:
 
 
 def encode(values: Exact, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Convert integers to a type of `column_type`."""
     if dtype.kind != "S":
         return values.astype(dtype)
     write: Any = str if dtype.itemsize <= PLAIN_DIGITS else format_number
@@ -27,7 +27,7 @@ def encode(values: Exact, dtype: np.dtype[Any]) -> NDArray[Any]:
 
 
 def decode(column: NDArray[Any]) -> Exact:
-    """A stored column as int64, or as Python's integers if it is text."""
+    """Return a stored column as int64, or as Python's integers if it is text."""
     column = np.asarray(column)
     if column.dtype.kind != "S":
         return column.astype(np.int64)

@@ -1,11 +1,13 @@
-"""Linear feasibility in Python's integers: slow, short, and right at any size.
+"""The exact simplex method for single questions: short, and right for numbers of any length.
 
-Both problems pivot on a fraction-free tableau, whose entries are minors of the input. They
-take the steepest step at first, and then the least index, which cannot cycle.
+One fraction-free tableau, whose entries are minors of the input, serves both questions.
+`separate` finds a direction for a cone, and `Ray` a facet of a zonotope. Both take the steepest
+step, and fall back on Bland's rule, which cannot cycle.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cmp_to_key
 from itertools import count
 from math import gcd
 from typing import Any
@@ -13,40 +15,48 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Matrix = Sequence[Sequence[int]] | NDArray[Any]
+from mpiwhale.numbers.vectors import Vector, magnitude, over, sign
+
+Matrix = Sequence[Sequence[Any]] | NDArray[Any]
 STEEP_PIVOTS_PER_ROW = 20
 
 
 class _Tableau:
-    """Columns written in a basis of some of them, times `scale`, which is positive."""
+    """Vectors and then the unit vectors, as columns in some basis, times a positive `scale`."""
 
-    def __init__(self, columns: NDArray[Any], eligible: int) -> None:
-        self.entries = columns.copy()
-        self.scale = 1
+    def __init__(self, vectors: Matrix) -> None:
+        columns = np.array(vectors, object).T
+        self.entries = np.hstack([columns, np.eye(len(columns), dtype=object)])
+        self.scale: Any = 1
         self.basis: dict[int, int] = {}  # row -> column; a dependent row has none
-        for row in range(len(columns)):
-            nonzero = np.flatnonzero(self.entries[row, :eligible])
-            if len(nonzero):
-                self.pivot(row, int(nonzero[0]))
+        self._is_whole = set(map(type, columns.flat)) <= {int}
+        if not self._is_whole:  # so that no division of two integers rounds
+            self.entries = self.entries * Fraction(1)
+
+    def fill_basis(self, eligible: int) -> None:
+        """Give each row that has none a pivot among the first columns, where there is one."""
+        for row in range(len(self.entries)):
+            if row not in self.basis:
+                entries = self.entries[row]
+                column = next((j for j in range(eligible) if entries[j] != 0), None)
+                if column is not None:
+                    self.pivot(row, column)
 
     def pivot(self, row: int, column: int) -> None:
-        kept = self.entries[row] * (1 if self.entries[row, column] > 0 else -1)
-        eliminated = self.entries * kept[column] - np.outer(self.entries[:, column], kept)
-        self.entries = eliminated // self.scale
+        """Bring a column into the basis."""
+        kept = self.entries[row] if self.entries[row, column] > 0 else 0 - self.entries[row]
+        for other, entries in enumerate(self.entries):
+            if other != row:
+                eliminated = entries * kept[column] - kept * entries[column]
+                entries[:] = eliminated // self.scale if self._is_whole else eliminated / self.scale
         self.entries[row] = kept
-        self.scale = kept[column]
-        self.basis[row] = column
-
-
-def _as_objects(rows: Matrix) -> NDArray[Any]:
-    return np.array([[int(entry) for entry in row] for row in rows], dtype=object)
+        self.scale, self.basis[row] = kept[column], column
 
 
 def separate(rows: Matrix) -> list[int] | None:
-    """An integer c with c·a ≥ 1 for each of one or more rows a, or None if there is none."""
-    vectors = _as_objects(rows)
-    size, dimension = vectors.shape
-    tableau = _Tableau(np.hstack([vectors.T, np.eye(dimension, dtype=object)]), size)
+    """Return an integer c with c·a ≥ 1 for each of some integer rows a, or None if none exists."""
+    tableau, size = _Tableau(rows), len(rows)
+    tableau.fill_basis(size)
     if not tableau.basis:
         return None
     for step in count():
@@ -55,7 +65,7 @@ def separate(rows: Matrix) -> list[int] | None:
         if values[:size].min() > 0:
             divisor = gcd(*values[size:])
             return [int(value) // divisor for value in values[size:]]
-        steep = step < STEEP_PIVOTS_PER_ROW * dimension
+        steep = step < STEEP_PIVOTS_PER_ROW * len(tableau.entries)
         entering = int(np.argmin(values[:size] if steep else values[:size] >= tableau.scale))
         column = tableau.entries[:, entering]
         leaving = [row for row in tableau.basis if column[row] > 0]
@@ -67,8 +77,8 @@ def separate(rows: Matrix) -> list[int] | None:
 
 
 def lie_in_half_space(rows: Matrix) -> bool:
-    """Whether `separate` finds a c. A long list is decided on the few rows that matter."""
-    vectors = _as_objects(rows)
+    """Tell whether `separate` finds a c. A long list is decided on the few rows that matter."""
+    vectors = np.array(rows, object)
     batch = 3 * vectors.shape[1]
     chosen = vectors[:batch]
     while direction := separate(chosen):
@@ -80,32 +90,97 @@ def lie_in_half_space(rows: Matrix) -> bool:
     return False
 
 
-def decompose(rows: Matrix, target: Sequence[int], guess: Sequence[bool]) -> list[Fraction] | None:
-    """Weights in [0, 1] with which the rows add up to `target`, or None if there are none."""
-    vectors = _as_objects([*rows, target])
-    size, dimension = len(vectors) - 1, len(target)
-    tableau = _Tableau(vectors.T, size)
-    if any(tableau.entries[row, size] for row in range(dimension) if row not in tableau.basis):
+class Ray:
+    """The facet through which the ray from the origin to a point leaves Σ [-e, e].
+
+    The point is not zero, and lies in the span of the edges e. The numbers are those of any
+    ordered field. This is the dual method with long steps: one row of the tableau is the normal
+    of a facet, which turns about its ridges until the ray meets it.
+    """
+
+    def __init__(self, edges: Matrix, point: Sequence[Any]) -> None:
+        self._count = len(edges)
+        self._tableau = tableau = _Tableau([*edges, point])
+        self._top = next(k for k, entry in enumerate(point) if entry != 0)
+        tableau.pivot(self._top, self._count)
+        tableau.fill_basis(self._count)
+        del tableau.basis[self._top]  # the point never leaves it
+        # The weights of the edges outside the basis are 1 or -1.
+        self._signs = np.array([side or 1 for side in self.sides], object)
+        self._signs[list(tableau.basis.values())] = 0
+        while self._improve():
+            pass
+
+    def _row(self, row: int) -> NDArray[Any]:
+        return self._tableau.entries[row, : self._count]
+
+    def _values(self) -> dict[int, Any]:
+        """Return the weights of the basis, times the scale."""
+        return {row: 0 - self._row(row).dot(self._signs) for row in self._tableau.basis}
+
+    def _improve(self) -> bool:
+        tableau, values = self._tableau, self._values()
+        broken = [row for row, value in values.items() if magnitude(value) > tableau.scale]
+        if not broken:
+            return False
+        row = max(broken, key=lambda row: magnitude(values[row]))
+        passed, slope = [], tableau.scale - magnitude(values[row])
+        for column in self._crossings(row, sign(values[row])):
+            slope = slope + 2 * magnitude(tableau.entries[row, column])
+            if slope >= 0:
+                break
+            passed.append(column)
+        if tableau.entries[self._top, column] == 0:  # no progress
+            row = min(broken, key=tableau.basis.__getitem__)
+            passed, column = [], self._crossings(row, sign(values[row]))[0]
+        self._signs[passed] *= -1
+        self._signs[tableau.basis[row]], self._signs[column] = sign(values[row]), 0
+        tableau.pivot(row, column)
+        return True
+
+    def _crossings(self, row: int, way: int) -> list[int]:
+        """List the edges that change sides as the normal turns, in the order in which they do."""
+        turns = self._row(row) * (-way * self._signs)
+        columns = np.flatnonzero(turns > 0).tolist()
+        heights, rates = (self._row(self._top) * self._signs).tolist(), turns.tolist()
+
+        def compare(i: int, j: int) -> int:
+            return sign(heights[i] * rates[j] - heights[j] * rates[i])
+
+        return sorted(columns, key=cmp_to_key(compare))
+
+    @property
+    def normal(self) -> Vector:
+        """An outer normal of the facet."""
+        return tuple(self._tableau.entries[self._top, self._count + 1 :])
+
+    @property
+    def sides(self) -> list[int]:
+        """The sign of the normal on each edge."""
+        return list(map(sign, self._row(self._top)))
+
+    @property
+    def stretch(self) -> Any:
+        """The factor that takes the point to the facet."""
+        return over(self._row(self._top).dot(self._signs), self._tableau.scale)
+
+    @property
+    def weights(self) -> list[Any]:
+        """Weights with which the edges add up to the point. None exceeds 1 / stretch in size."""
+        weights, stretch = self._signs.tolist(), self.stretch
+        for row, value in self._values().items():
+            weights[self._tableau.basis[row]] = over(value, self._tableau.scale)
+        return weights if stretch == 1 else [over(weight, stretch) for weight in weights]
+
+
+def only_signs(edges: Matrix, point: Sequence[int]) -> list[int] | None:
+    """Return signs with which edges that span the space add up to a point, if it may be a vertex.
+
+    A vertex of Σ [-e, e] is a sum in one way only, so None proves that the point is no vertex.
+    """
+    if not any(point):
         return None
-    at_one = np.array(guess, dtype=bool)
-    at_one[list(tableau.basis.values())] = False
-    for step in count():
-        weights = tableau.entries[:, size] - tableau.entries[:, :size][:, at_one].sum(axis=1)
-        excess = {row: max(-weights[row], weights[row] - tableau.scale) for row in tableau.basis}
-        violated = [row for row in excess if excess[row] > 0]
-        if not violated:
-            solution = [Fraction(int(flag)) for flag in at_one]
-            for row, column in tableau.basis.items():
-                solution[column] = Fraction(weights[row], tableau.scale)
-            return solution
-        steep = step < STEEP_PIVOTS_PER_ROW * (dimension + size)
-        row = max(violated, key=lambda r: excess[r] if steep else -tableau.basis[r])
-        too_large = weights[row] > 0
-        relief = np.where(at_one == too_large, -1, 1) * tableau.entries[row, :size]
-        relief[tableau.basis[row]] = 0
-        if relief.max() <= 0:
-            return None  # no other weight can move this one towards its interval
-        entering = int(np.argmax(relief if steep else relief > 0))
-        at_one[tableau.basis[row]], at_one[entering] = too_large, False
-        tableau.pivot(row, entering)
-    raise AssertionError("unreachable")
+    ray = Ray(edges, point)
+    weights = ray.weights
+    is_corner = ray.stretch == 1 and all(abs(weight) == 1 for weight in weights)
+    return list(map(int, weights)) if is_corner else None

@@ -1,9 +1,7 @@
-"""The facets of a body as inequalities, and its volume."""
+"""The facets of a zonotope as inequalities, and its volume."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
-from math import lcm
 from typing import Any
 
 import numpy as np
@@ -11,129 +9,114 @@ from numpy.typing import NDArray
 
 from mpiwhale.exact.limbs import from_limbs
 from mpiwhale.geometry import kernel, plain
-from mpiwhale.geometry.body import Body
 from mpiwhale.geometry.kernel import Limbs, Packed
-from mpiwhale.geometry.packing import pack, pack_polygon
-from mpiwhale.model.reduced import primitive
-from mpiwhale.numbers.arrays import over_root, quotients
-from mpiwhale.numbers.vectors import Vector, dot, lead, orthogonal, over, size
+from mpiwhale.geometry.packing import pack_polygon, plan_walk
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.arrays import Dtype, over_root, quotients
+from mpiwhale.numbers.vectors import Vector, dot, orthogonal, over
 
 Inequalities = tuple[NDArray[Any], NDArray[Any]]
 
-PLAIN_ROWS = 1024
+
+def lifted(zonotope: ReducedZonotope, normal: Sequence[Any]) -> Vector:
+    """Return the shortest form of a normal on the axes, with zeros for the other coordinates."""
+    entries = dict(zip(zonotope.axes, zonotope.field.shortest(normal), strict=True))
+    return tuple(entries.get(k, 0) for k in range(zonotope.dimension))
 
 
-def shortest(body: Body, normal: Sequence[Any]) -> Vector:
-    """A positive multiple: primitive integers, or else the one that starts with 1 or -1."""
-    if not body.rational or not set(map(type, normal)) <= {int, Fraction}:
-        first = size(lead(normal))
-        normal = tuple(over(entry, first) for entry in normal)
-        if not body.rational:
-            return normal
-    scale = lcm(*(entry.denominator for entry in normal))
-    return primitive([int(entry * scale) for entry in normal])
-
-
-def lifted(body: Body, normal: Sequence[Any]) -> Vector:
-    """A normal on the axes, with zeros for the other coordinates."""
-    entries = dict(zip(body.frame.axes, normal, strict=True))
-    return tuple(entries.get(k, 0) for k in range(body.dimension))
-
-
-def equations(body: Body) -> list[Vector]:
-    """A normal for each dimension that a flat body lacks."""
-    frame = body.frame
-    if frame.rank == body.dimension:
+def equations(zonotope: ReducedZonotope) -> list[Vector]:
+    """Return a normal for each dimension that a flat zonotope lacks."""
+    if zonotope.rank == zonotope.dimension:
         return []
-    return [shortest(body, row) for row in orthogonal(frame.edges[: frame.rank], body.dimension)]
+    basis = [zonotope.half_edges[j] for j in zonotope.basis]
+    return list(map(zonotope.field.shortest, orthogonal(basis, zonotope.dimension)))
 
 
-def _inequalities(body: Body, slabs: NDArray[Any], floats: bool) -> Inequalities:
-    """Two for each row of a shortest normal n, and the greatest n·x and -n·x in the frame."""
-    denominator, normals, ends = body.frame.denominator, slabs[:, :-2], slabs[:, -2:]
-    if floats:
+def _slab(zonotope: ReducedZonotope, normal: Vector, reach: Any) -> Vector:
+    """Return a normal n, and then the greatest n·x and -n·x times the scale."""
+    middle = dot(normal, zonotope.centre)
+    return (*normal, reach + middle, reach - middle)
+
+
+def _inequalities(zonotope: ReducedZonotope, slabs: NDArray[Any], dtype: Dtype) -> Inequalities:
+    """Turn each slab into two opposite inequalities."""
+    scale, field, normals, ends = zonotope.scale, zonotope.field, slabs[:, :-2], slabs[:, -2:]
+    if dtype is float:
         normals, ends = np.empty(normals.shape), np.empty(ends.shape)
         for i, (*normal, high, low) in enumerate(slabs.tolist()):
             square = dot(normal, normal)
             normals[i] = [over_root(entry, square) for entry in normal]
-            ends[i] = [over_root(end, square * denominator**2) for end in (high, low)]
+            ends[i] = [over_root(end, square * scale**2) for end in (high, low)]
     normals = np.stack([normals, 0 - normals], axis=1).reshape(-1, normals.shape[1])
-    if floats:
+    if dtype is float:
         return normals, ends.ravel()
-    return (
-        quotients(normals, 1, False, body.rational),
-        quotients(ends.ravel(), denominator, False, body.rational),
-    )
+    return quotients(normals, 1, field, None), quotients(ends.ravel(), scale, field, None)
 
 
-def _slab(body: Body, normal: Vector, reach: Any) -> Vector:
-    middle = dot(normal, body.frame.centre)
-    return (*normal, reach + middle, reach - middle)
+def _plain_batches(zonotope: ReducedZonotope, dtype: Dtype) -> Iterator[Inequalities]:
+    walk = plan_walk(zonotope, zonotope.half_edges, zonotope.centre)
+    for batch in plain.in_batches(plain.facets(walk.directions, walk.loads)):
+        pairs = ((lifted(zonotope, normal), load) for normal, load in batch)
+        slabs = [_slab(zonotope, normal, dot(normal, load)) for normal, load in pairs]
+        yield _inequalities(zonotope, np.array(slabs, object), dtype)
 
 
-def _plain_batches(body: Body, floats: bool) -> Iterator[Inequalities]:
-    found = plain.facets(body.frame.directions, body.frame.edges)
-    while batch := list(islice(found, PLAIN_ROWS)):
-        pairs = ((lifted(body, shortest(body, normal)), load) for normal, load in batch)
-        slabs = [_slab(body, normal, dot(normal, load)) for normal, load in pairs]
-        yield _inequalities(body, np.array(slabs, object), floats)
+def pack_facets(zonotope: ReducedZonotope, centre: Vector) -> Packed | None:
+    """Prepare the kernel's walk for the facets of the zonotope when moved to this centre."""
+    centre, *loads = zonotope.on_axes([centre, *zonotope.half_edges])
+    return plan_walk(zonotope, loads, centre).packed
 
 
-def pack_facets(body: Body, about_origin: bool = False) -> Packed | None:
-    frame = body.frame
-    flat = frame.rank < body.dimension
-    edges = list(map(frame.on_axes, frame.edges)) if flat else frame.edges
-    centre = (0,) * frame.rank if about_origin else frame.on_axes(frame.centre)
-    return pack(body, frame.directions, edges, centre)
-
-
-def _exact_batches(body: Body, packed: Packed) -> Iterator[Inequalities]:
+def _exact_batches(zonotope: ReducedZonotope, packed: Packed) -> Iterator[Inequalities]:
     for facets in kernel.halves(packed, kernel.FACETS):
         slabs = from_limbs(facets)
         if slabs.dtype != object and slabs.min() == -(2**63):  # which has no negative
             slabs = slabs.astype(object)
         slabs = slabs // np.gcd.reduce(slabs[:, :-2], axis=1, keepdims=True)
-        yield _inequalities(body, slabs, False)
+        yield _inequalities(zonotope, slabs, None)
 
 
-def _unit_batches(body: Body, packed: Packed) -> Iterator[Inequalities]:
+def _unit_batches(zonotope: ReducedZonotope, packed: Packed) -> Iterator[Inequalities]:
     for normals, offsets, facets in kernel.unit_batches(packed):
         if len(facets):
             rows = np.isnan(offsets[::2]).repeat(2)
-            normals[rows], offsets[rows] = _rounded(body, facets)
+            normals[rows], offsets[rows] = _rounded(zonotope, facets)
         yield normals, offsets
 
 
-def _rounded(body: Body, facets: Limbs) -> Inequalities:
-    normals, offsets, is_open = kernel.unit_facets(facets, body.frame.denominator)
+def _rounded(zonotope: ReducedZonotope, facets: Limbs) -> Inequalities:
+    normals, offsets, is_open = kernel.unit_facets(facets, zonotope.scale)
     if is_open:
         left = np.isnan(np.column_stack([normals, offsets])).reshape(len(facets), -1).any(axis=1)
         rows = left.repeat(2)
-        normals[rows], offsets[rows] = _inequalities(body, from_limbs(facets[left]), True)
+        normals[rows], offsets[rows] = _inequalities(zonotope, from_limbs(facets[left]), float)
     return normals, offsets
 
 
-def facet_batches(body: Body, floats: bool = False) -> Iterator[Inequalities]:
-    """(A, b) with A·x ≤ b. Rows 2k and 2k + 1 are opposite, and the equations come last."""
-    if packed := pack_facets(body):
-        for normals, offsets in (_unit_batches if floats else _exact_batches)(body, packed):
-            if packed.rank < body.dimension:
-                short, normals = normals, np.zeros((len(normals), body.dimension), normals.dtype)
-                normals[:, body.frame.axes] = short
+def facet_batches(zonotope: ReducedZonotope, dtype: Dtype = None) -> Iterator[Inequalities]:
+    """Yield (A, b) with A·x ≤ b. Rows 2k and 2k + 1 are opposite, and the equations come last."""
+    if packed := pack_facets(zonotope, zonotope.centre):
+        batches = _unit_batches if dtype is float else _exact_batches
+        for normals, offsets in batches(zonotope, packed):
+            if zonotope.rank < zonotope.dimension:
+                short = normals
+                normals = np.zeros((len(short), zonotope.dimension), short.dtype)
+                normals[:, zonotope.axes] = short
             yield normals, offsets
-    elif body.frame.rank:
-        yield from _plain_batches(body, floats)
-    if slabs := [_slab(body, normal, 0) for normal in equations(body)]:
-        yield _inequalities(body, np.array(slabs, object), floats)
+    elif zonotope.rank:
+        yield from _plain_batches(zonotope, dtype)
+    if slabs := [_slab(zonotope, normal, 0) for normal in equations(zonotope)]:
+        yield _inequalities(zonotope, np.array(slabs, object), dtype)
 
 
-def exact_volume(body: Body) -> Any:
-    packed, rank = pack_polygon(body), body.dimension
+def exact_volume(zonotope: ReducedZonotope) -> Any:
+    """Return the volume: the sum of the absolute determinants of all bases of edges."""
+    packed, rank = pack_polygon(zonotope), zonotope.dimension
     if not packed:
-        if body.frame.rank < rank:
+        if zonotope.rank < rank:
             return 0
-        packed = pack(body, body.frame.edges, [()] * len(body.frame.edges), ())
+        packed = plan_walk(zonotope, directions=zonotope.half_edges).packed
     if packed:
         return Fraction(kernel.determinants(packed) << rank, packed.denominator**rank)
-    determinants = plain.volume(body.frame.edges) if rank else 1
-    return over(determinants * 2**rank, body.frame.denominator**rank)
+    determinants = plain.volume(zonotope.half_edges) if rank else 1
+    return over(determinants * 2**rank, zonotope.scale**rank)

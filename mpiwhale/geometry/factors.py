@@ -11,14 +11,14 @@ from mpiwhale.geometry import kernel
 from mpiwhale.geometry.growing_array import GrowingArray
 from mpiwhale.geometry.kernel import Limbs, Packed
 from mpiwhale.geometry.packing import minor_bits_of
-from mpiwhale.model.reduced import choose_axes
+from mpiwhale.numbers.integers import independent_rows
 from mpiwhale.numbers.vectors import Vector
 
 LEAST_ROWS = 24  # with fewer, a split costs more than it saves
 
 
 def _linked(directions: Sequence[Vector]) -> list[set[int]]:
-    """Two rows are in one factor if one has a coefficient on the other, in the first basis."""
+    """Group the rows: two share a factor if one has a coefficient on the other, in a basis."""
     from flint import fmpz_mat
 
     reduced = fmpz_mat([list(row) for row in directions]).transpose().rref()[0]
@@ -31,14 +31,14 @@ def _linked(directions: Sequence[Vector]) -> list[set[int]]:
 
 
 def _factors(directions: Sequence[Vector], packed: Packed) -> list[Packed]:
-    """The largest first."""
+    """Return the factors, the largest first."""
     if len(directions) < LEAST_ROWS or packed.rank == 2:
         return [packed]
     if len(_linked(directions[: packed.rank + 2])) == 1 or len(parts := _linked(directions)) == 1:
         return [packed]
     factors = []
     for part in sorted(map(sorted, parts), key=len, reverse=True):
-        axes = choose_axes([directions[j] for j in part])
+        axes = independent_rows(list(zip(*(directions[j] for j in part), strict=True)))
         own = [tuple(directions[j][axis] for axis in axes) for j in part]
         bits = minor_bits_of(own)
         factors.append(
@@ -57,10 +57,10 @@ def _halves(factor: Packed) -> Iterable[Limbs]:
 
 
 def _with_factor(batches: Iterable[Limbs], factor: Packed) -> Iterator[Limbs]:
-    pile = GrowingArray(2 ** len(factor.loads))
+    gathered = GrowingArray(2 ** len(factor.loads))
     for batch in _halves(factor):
-        pile.add(batch)
-    held = pile.array()
+        gathered.add(batch)
+    held = gathered.array()
     rows = kernel.BATCH_LIMBS // held[0].size + 1
     for batch in batches:
         step = rows // len(batch) + 1
@@ -69,7 +69,7 @@ def _with_factor(batches: Iterable[Limbs], factor: Packed) -> Iterator[Limbs]:
 
 
 def vertex_halves(directions: Sequence[Vector], packed: Packed) -> Iterable[Limbs]:
-    """As `kernel.halves` gives them."""
+    """Yield one of each two opposite vertices, as `kernel.halves` does."""
     first, *others = _factors(directions, packed)
     batches = _halves(first)
     for factor in others:
@@ -84,7 +84,7 @@ def _in_pieces(batches: Iterable[Limbs]) -> Iterator[Limbs]:
 
 
 def count_vertices(directions: Sequence[Vector], packed: Packed, limit: int) -> int:
-    """Their number, or one above `limit` that it reaches."""
+    """Return the number of vertices, or any number above `limit` that it reaches."""
     count = 1
     for factor in reversed(_factors(directions, packed)):
         count *= (

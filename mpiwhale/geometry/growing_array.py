@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mpiwhale.numbers.fields import RATIONALS, Field
+
 FIRST_BYTES = 2**25
 PIECE_ROWS = 2**12
 
@@ -17,21 +19,22 @@ def _has_fractions(values: NDArray[Any]) -> bool:
 
 
 class GrowingArray:
-    """For at most `bound` rows, or just so many if `full`.
+    """An array of at most `bound` rows, which is allocated at once if that bound `is_reached`.
 
-    With `rational`, a batch has one type of exact number, and all get the most general one.
+    Over the rationals a batch has one type of exact number, and all get the most general one.
     """
 
-    def __init__(self, bound: int, full: bool = False, rational: bool = True) -> None:
-        self._bound, self._full, self._rational = bound, full, rational
+    def __init__(self, bound: int, field: Field = RATIONALS, *, is_reached: bool = False) -> None:
+        self._bound, self._is_reached, self._rational = bound, is_reached, field.is_rational
         self._rows: Any = None
         self._count = 0
 
     def add(self, batch: NDArray[Any]) -> None:
+        """Append a copy of the rows."""
         end = self._count + len(batch)
         if self._rows is None:
-            room = self._bound if self._full else min(self._bound, FIRST_BYTES // batch[:1].nbytes)
-            self._rows = np.empty((room, *batch.shape[1:]), batch.dtype)
+            most = self._bound if self._is_reached else FIRST_BYTES // batch[:1].nbytes
+            self._rows = np.empty((min(self._bound, most), *batch.shape[1:]), batch.dtype)
         elif batch.dtype == object and self._rows.dtype != object:
             self._convert(lambda piece: piece)
         if self._count and self._rational and _has_fractions(batch) != _has_fractions(self._rows):
@@ -54,6 +57,7 @@ class GrowingArray:
         self._rows.resize((rows, *self._rows.shape[1:]), refcheck=False)
 
     def array(self) -> NDArray[Any]:
+        """Return all rows."""
         if self._count < len(self._rows):
             self._resize(self._count)
         return self._rows

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mpiwhale.exact.limbs import from_limbs, limbs_for, to_limbs
 from mpiwhale.native.loader import Library
-from mpiwhale.numbers.arrays import exact, quotients
+from mpiwhale.numbers.arrays import Dtype, nearest_floats, simplest_values
 
 Limbs = NDArray[np.uint64]
 
@@ -180,14 +180,14 @@ def _reciprocal(denominator: int) -> Limbs:
     return np.array([low, high, -shift % 2**64, denominator.bit_count() == 1], np.uint64)
 
 
-def numbers(limbs: Limbs, denominator: int, floats: bool) -> NDArray[Any]:
+def numbers(limbs: Limbs, denominator: int, dtype: Dtype) -> NDArray[Any]:
     """Return the integers over their denominator, exact or each rounded once."""
-    if not floats:
-        return exact(from_limbs(limbs), denominator)
+    if dtype is None:
+        return simplest_values(from_limbs(limbs), denominator)
     out = np.empty(limbs.shape[:-1])
     if _C.round_numbers(limbs, out.size, limbs.shape[-1], _reciprocal(denominator), out):
         left = np.isnan(out)
-        out[left] = quotients(from_limbs(limbs[left]).astype(object), denominator, True, True)
+        out[left] = nearest_floats(from_limbs(limbs[left]), denominator)
     return out
 
 

@@ -5,11 +5,23 @@ a vector of any length, and the walk adds up the loads with signs.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 from operator import add, sub
 from typing import Any, NamedTuple
 
-from mpiwhale.numbers.vectors import Vector, lead, less, monic, negated, over, sign, size, total
+from mpiwhale.numbers.vectors import (
+    Vector,
+    lead,
+    less,
+    magnitude,
+    monic,
+    negated,
+    over,
+    sign,
+    total,
+)
+
+BATCH_ROWS = 1024
 
 
 class Line(NamedTuple):
@@ -42,7 +54,7 @@ def _forward(line: Line) -> Vector:
 
 
 def _merged(lines: Sequence[Line]) -> list[Line]:
-    """Parallel lines as one. In a plane they come by angle, from straight down to straight up."""
+    """Merge parallel lines. In a plane they come by angle, from straight down to straight up."""
     if lines and len(lines[0].rest) == 2:
         keys = [(0, over(y, x)) if x != 0 else (1, 0) for x, y in (line.rest for line in lines)]
     else:
@@ -63,7 +75,7 @@ def _lines(directions: Sequence[Vector], loads: Sequence[Vector]) -> list[Line]:
 
 
 def _round(lines: list[Line]) -> Iterator[tuple[Line, Vector]]:
-    """Each line of a plane, with the loads on its left less those on its right, facing forward."""
+    """Yield each line of a plane, with the loads on its left less those on its right."""
     loads = list(map(_forward, lines))
     across = total(loads[1:], loads[0])
     for line, load in zip(lines, loads, strict=True):
@@ -72,8 +84,8 @@ def _round(lines: list[Line]) -> Iterator[tuple[Line, Vector]]:
         across = tuple(map(sub, across, load))
 
 
-def _flags(lines: list[Line], rising: bool, flag: Flag = ()) -> Iterator[tuple[Flag, Vector]]:
-    """The flags up to a facet whose least generators rise or fall, each with the facet's load.
+def _flags(lines: list[Line], flag: Flag = (), *, rising: bool) -> Iterator[tuple[Flag, Vector]]:
+    """Yield each flag up to a facet whose least generators rise, or fall, with the facet's load.
 
     That is the sum of the other loads, turned so that what is left of each generator is positive.
     """
@@ -92,7 +104,7 @@ def _flags(lines: list[Line], rising: bool, flag: Flag = ()) -> Iterator[tuple[F
     else:
         for pivot in filter(follows, lines):
             rests = [_reduced(line, pivot) for line in lines if line is not pivot]
-            yield from _flags(_merged(rests), rising, (*flag, pivot))
+            yield from _flags(_merged(rests), (*flag, pivot), rising=rising)
 
 
 def _through(vector: Vector, flag: Flag) -> Line:
@@ -103,7 +115,7 @@ def _through(vector: Vector, flag: Flag) -> Line:
 
 
 def _coefficient_signs(vector: Vector, flag: Flag) -> list[int]:
-    """In the basis of the least generators of a whole flag."""
+    """Return the signs of a vector in the basis of the least generators of a whole flag."""
     coefficients = list(_through(vector, flag).factors)
     for level in reversed(range(len(flag))):
         coefficients[:level] = less(coefficients[:level], coefficients[level], flag[level].factors)
@@ -111,7 +123,7 @@ def _coefficient_signs(vector: Vector, flag: Flag) -> list[int]:
 
 
 def _choices(basis: Sequence[Vector], flag: Flag) -> list[list[int]]:
-    """The signs of a flag's lines at each vertex that it owns, with the last sign positive."""
+    """List the signs of a flag's lines at each vertex that it owns, with the last sign positive."""
     choices = [[0] * (len(flag) - 1) + [1]]
     for vector in basis[1:]:
         if all(choices[0]):
@@ -127,7 +139,7 @@ def _choices(basis: Sequence[Vector], flag: Flag) -> list[list[int]]:
 
 
 def vertices(directions: Sequence[Vector], loads: Sequence[Vector]) -> Iterator[Vector]:
-    """The signed sum of the loads, for one of each two opposite vertices."""
+    """Yield the signed sum of the loads, for one of each two opposite vertices."""
     for flag, across in _flags(_lines(directions, loads), rising=False):
         last = _through(directions[0], flag)
         if last.rest[0] == 0:
@@ -143,7 +155,7 @@ def vertices(directions: Sequence[Vector], loads: Sequence[Vector]) -> Iterator[
 def facets(
     directions: Sequence[Vector], loads: Sequence[Vector]
 ) -> Iterator[tuple[Vector, Vector]]:
-    """The outer normal and the signed sum of the other loads, for one of each two opposites."""
+    """Yield the outer normal and the signed sum of the loads, for one of each two opposites."""
     for flag, across in _flags(_lines(directions, loads), rising=True):
         normal: Vector = (1,)
         for pivot in reversed(flag):
@@ -154,16 +166,16 @@ def facets(
 
 
 def boundary(directions: Sequence[Vector], loads: Sequence[Vector]) -> Iterator[Vector]:
-    """Half of a polygon's vertices, anticlockwise from the lexicographically least."""
+    """Yield half of a polygon's vertices, anticlockwise from the lexicographically least."""
     for line, across in _round(_lines(directions, loads)):
         yield negated(tuple(map(add, across, _forward(line))))
 
 
 def volume(edges: Sequence[Vector]) -> Any:
-    """The sum of the absolute determinants of all bases."""
+    """Return the sum of the absolute determinants of all bases."""
     lines = _lines(edges, edges)
     if not lines or len(edges[0]) == 1:
-        return sum(size(line.load[0]) for line in lines)
+        return sum(magnitude(line.load[0]) for line in lines)
     result = 0
     if len(edges[0]) == 2:
         x = y = 0
@@ -174,5 +186,11 @@ def volume(edges: Sequence[Vector]) -> Any:
     for number, pivot in enumerate(lines):
         if number >= len(pivot.rest) - 1:
             rests = [_reduced(line, pivot).rest for line in lines[:number]]
-            result = result + size(lead(pivot.rest)) * volume(rests)
+            result = result + magnitude(lead(pivot.rest)) * volume(rests)
     return result
+
+
+def in_batches(rows: Iterator[Any]) -> Iterator[list[Any]]:
+    """Gather what a walk yields into lists."""
+    while batch := list(islice(rows, BATCH_ROWS)):
+        yield batch

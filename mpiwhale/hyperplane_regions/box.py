@@ -6,16 +6,20 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from mpiwhale.errors import InputError
-from mpiwhale.numbers.parsing import Entry, Vector, as_list, exact_vector, is_list
+from mpiwhale.numbers.parsing import Entry, as_list, exact_vector, is_list
+from mpiwhale.numbers.vectors import Vector
 
 
 class Box(NamedTuple):
+    """The lower and the upper bound of each coordinate."""
+
     #: None stands for no bound.
     lower: Sequence[Entry | None]
     upper: Sequence[Entry | None]
 
     @classmethod
     def of(cls, within: Any, dimension: int) -> "Box":
+        """Check and convert the argument `within` of `regions`."""
         if within is None:
             return cls([None] * dimension, [None] * dimension)
         corners = as_list(within, "the box")
@@ -31,7 +35,7 @@ class Box(NamedTuple):
         return box
 
     def walls(self) -> list[Vector]:
-        """The rows r with r·(x, 1) > 0 inside."""
+        """Return the rows r with r·(x, 1) > 0 inside."""
         dimension = len(self.lower)
         return [
             (*(Fraction(way * (k == axis)) for k in range(dimension)), -way * bound)
@@ -41,7 +45,7 @@ class Box(NamedTuple):
         ]
 
     def side(self, row: Vector) -> int | None:
-        """The sign of row·(x, 1) all over the interior, or None if the hyperplane cuts it."""
+        """Return the sign of row·(x, 1) all over the interior, or None if it changes there."""
         if not any(row):
             return 0
         for way in (1, -1):

@@ -14,19 +14,19 @@ PIECE_ENTRIES = 2**20
 
 
 def _rounded(rows: NDArray[Any]) -> NDArray[np.float64]:
-    """Each row over its largest entry, so nothing overflows."""
+    """Round each row over its largest entry, so that nothing overflows."""
     largest = np.abs(rows).max(axis=1, keepdims=True)
     return (rows / np.where(largest == 0, 1, largest)).astype(float)
 
 
 class Hyperplanes:
-    """Through the origin. The rows and the rays are arrays of exact objects."""
+    """Hyperplanes through the origin, given by an array of exact normals."""
 
     def __init__(self, rows: NDArray[Any]) -> None:
         self._rows, self._floats = rows, _rounded(rows).T
 
     def sides(self, rays: NDArray[Any]) -> Signs:
-        """Doubles settle a sign beyond a bound on their error, and exact numbers the others."""
+        """Return each ray's side of each: by doubles beyond their error, and otherwise exactly."""
         floats = _rounded(rays)
         products = floats @ self._floats
         errors = np.abs(floats) @ np.abs(self._floats) * (rays.shape[1] + 3) * 2.0**-52 + 1e-300
@@ -38,7 +38,7 @@ class Hyperplanes:
 
 
 def _first_differences(signs: Signs) -> list[int]:
-    """Between each row and the next."""
+    """Return the first column in which each row differs from the next."""
     step, found = PIECE_ENTRIES // (signs.shape[1] + 1) + 1, []
     for start in range(0, len(signs) - 1, step):
         piece = signs[start : start + step + 1]
@@ -68,7 +68,7 @@ class SignTree:
         )
 
     def pairs(self, sides: Signs) -> Iterator[tuple[Numbers, Numbers]]:
-        """Regions, each with a ray of its closure. The rays must lie in that of the whole."""
+        """Yield regions, each with a ray of its closure. Every ray must lie in some closure."""
         pending = [(np.full(len(sides), self._root), np.arange(len(sides)))]
         while pending:
             nodes, rays = pending.pop()

@@ -1,32 +1,32 @@
 """A point inside each region: a mean of its corners, moved along its unbounded edges."""
 
-from fractions import Fraction
 from math import lcm
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.geometry.body import Body
 from mpiwhale.geometry.facets import facet_batches
 from mpiwhale.hyperplane_regions.incidence import PIECE_ENTRIES, Hyperplanes, Signs, SignTree
-from mpiwhale.numbers.arrays import out_of_range
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.arrays import Dtype, nearest_floats
+from mpiwhale.numbers.fields import Field
 from mpiwhale.numbers.vectors import over
 
 _SPARE_BITS = 8  # the weights of two corners differ by under 2^-8
 
 
-def _rays(body: Body, walls: int) -> NDArray[Any]:
-    """Those on the inner side of the last rows. A line of the cone gives two."""
-    fence, kept = Hyperplanes(body.rows[-walls:]), []
-    for normals, _ in facet_batches(body):
+def _rays(cone: ReducedZonotope, walls: int) -> NDArray[Any]:
+    """Return the cone's rays on the inner side of its last rows. A line gives two."""
+    fence, kept = Hyperplanes(cone.matrix[-walls:]), []
+    for normals, _ in facet_batches(cone):
         rays = normals.astype(object)
         kept.append(rays[(fence.sides(rays) >= 0).all(axis=1)])
     return np.concatenate(kept)
 
 
 def _common_height(heights: set[int]) -> int:
-    """A multiple of all if that is short, and otherwise far above each."""
+    """Return a multiple of all if that is short, and otherwise a number far above each."""
     common, far = 1, 1 << max(heights).bit_length() + _SPARE_BITS
     for height in heights:
         if (common := lcm(common, height)) > far:
@@ -34,13 +34,13 @@ def _common_height(heights: set[int]) -> int:
     return common
 
 
-def _balanced(rays: NDArray[Any], whole: bool) -> NDArray[Any]:
-    """Multiples that weigh the corners alike, and go about as far as a typical corner lies."""
+def _balanced(rays: NDArray[Any], field: Field) -> NDArray[Any]:
+    """Scale the rays to weigh the corners alike, and to go as far as a typical corner lies."""
     heights, lengths = rays[:, -1], np.abs(rays).max(axis=1)
     is_corner = heights > 0
     distances = sorted(map(over, lengths[is_corner][::97], heights[is_corner][::97]))
     reach = round(distances[len(distances) // 2])
-    if not whole:
+    if not field.is_rational:
         factors = np.frompyfunc(over, 2, 1)(
             np.where(is_corner, 1, reach).astype(object), np.where(is_corner, heights, lengths)
         )
@@ -55,27 +55,23 @@ def _balanced(rays: NDArray[Any], whole: bool) -> NDArray[Any]:
 
 
 def inner_points(
-    body: Body, walls: int, signs: Signs, floats: bool
+    cone: ReducedZonotope, walls: int, signs: Signs, dtype: Dtype
 ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
-    """A point for each row of `signs`, and whether its region is bounded.
+    """Return a point for each row of `signs`, and whether its region is bounded.
 
-    The body is a cone. `signs` has all of its chambers on which the last `walls` rows are
+    `signs` has all the chambers of the cone on which the last `walls` rows are
     positive, sorted, and without those columns.
     """
-    rays = _rays(body, walls)
-    weighed, is_corner = _balanced(rays, body.rational), rays[:, -1] > 0
-    tree, hyperplanes = SignTree(signs), Hyperplanes(body.rows[:-walls])
-    sums, bounded = np.zeros((len(signs), body.dimension), weighed.dtype), np.ones(len(signs), bool)
-    step = PIECE_ENTRIES // len(body.rows) + 1
+    rays = _rays(cone, walls)
+    weighed, is_corner = _balanced(rays, cone.field), rays[:, -1] > 0
+    tree, hyperplanes = SignTree(signs), Hyperplanes(cone.matrix[:-walls])
+    sums, bounded = np.zeros((len(signs), cone.dimension), weighed.dtype), np.ones(len(signs), bool)
+    step = PIECE_ENTRIES // len(cone.matrix) + 1
     for start in range(0, len(rays), step):
         for regions, chosen in tree.pairs(hyperplanes.sides(rays[start : start + step])):
             np.add.at(sums, regions, weighed[start + chosen])
             bounded[regions[~is_corner[start + chosen]]] = False
     sums = sums.astype(object)
-    if not floats:
-        divide = np.frompyfunc(Fraction if body.rational else over, 2, 1)
-        return divide(sums[:, :-1], sums[:, -1:]), bounded
-    try:
-        return (sums[:, :-1] / sums[:, -1:]).astype(float), bounded
-    except OverflowError:
-        raise out_of_range() from None
+    if dtype is float:
+        return nearest_floats(sums[:, :-1], sums[:, -1:]), bounded
+    return np.frompyfunc(over, 2, 1)(sums[:, :-1], sums[:, -1:]), bounded

@@ -22,7 +22,7 @@ from mpiwhale.inputs.text import Line
 from mpiwhale.model import families
 from mpiwhale.model.graphs import graph_rows
 from mpiwhale.model.zonotope import Zonotope, centre_vector, either_spelling, with_options
-from mpiwhale.numbers.parsing import Vector
+from mpiwhale.numbers.vectors import Vector
 
 #: Names, or numbers from 1, as a list or as in "x,y" and "2-4".
 ColumnChoice = str | Iterable[str | int]

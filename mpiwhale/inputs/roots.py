@@ -6,7 +6,8 @@ from fractions import Fraction
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.text import Line, at_line
 from mpiwhale.numbers.formulas import HAS_ROOT
-from mpiwhale.numbers.parsing import format_number, parse_number, quoted
+from mpiwhale.numbers.parsing import parse_number, quoted
+from mpiwhale.numbers.printing import format_number
 from mpiwhale.numbers.surds import Surd
 
 # A sign with a space before it and none after it starts an entry, and stays apart.

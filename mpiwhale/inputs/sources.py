@@ -1,45 +1,82 @@
-"""What the public calls take for a zonotope."""
+"""Turns whatever a public call takes for a zonotope into the one reduced model."""
 
+import logging
 import os
 from collections.abc import Iterable
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard, Union
 
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.hints import FilePath, MatrixLike, Number
-from mpiwhale.model.zonotope import Zonotope
+from mpiwhale.hints import CentreLike, FilePath, MatrixLike, Number
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.model.white_whale import WhiteWhale
 
-#: A Zonotope, a matrix with one generator a row, a family's name or a file.
-Generators: TypeAlias = Zonotope | MatrixLike | FilePath
-#: That, or the White Whale's dimension.
-Source: TypeAlias = int | Generators
+if TYPE_CHECKING:
+    from mpiwhale.model.zonotope import Zonotope
+
+logger = logging.getLogger(__name__)
+
+#: The White Whale's dimension, a Zonotope, a matrix, a graph, a family's name or a file.
+Source: TypeAlias = Union[int, "Zonotope", MatrixLike, FilePath]  # noqa: UP007
+Centre: TypeAlias = CentreLike | FilePath | None
 
 
-def resolve_source(
+def is_dimension(source: Source) -> TypeGuard[int]:
+    """Tell whether a source is the White Whale's dimension."""
+    return isinstance(source, int | np.integer) and not isinstance(source, bool)
+
+
+def given_zonotope(
+    source: Source, columns: bool, centre: Centre, center: Centre, affine: bool
+) -> "Zonotope":
+    """Read a source with its options. A dimension d stands for the family whale:d."""
+    from mpiwhale.inputs.files import as_zonotope  # the whale need not pay for the readers
+    from mpiwhale.model.zonotope import either_spelling
+
+    if is_dimension(source):
+        source = WhiteWhale(int(source)).given
+    return as_zonotope(
+        source, columns=columns, centre=either_spelling(centre, center), affine=affine
+    )
+
+
+def reduce_source(
     source: Source,
-    output: FilePath | None = None,
+    columns: bool = False,
+    centre: Centre = None,
+    center: Centre = None,
+    affine: bool = False,
     tolerance: Number | None = None,
-    speaks: bool = True,
-) -> int | Zonotope:
-    """The whale's dimension, or any other zonotope, of whose files `output` must be none.
+    *,
+    output: FilePath | None = None,
+    quiet: bool = False,
+) -> ReducedZonotope:
+    """Read a source, clean it within the tolerance, and warn of its rounding unless `quiet`.
 
-    Of many ranks, only one `speaks` of rounding.
+    No file that is read may be the `output`.
     """
-    if isinstance(source, int | np.integer) and not isinstance(source, bool):
+    if is_dimension(source):
         if tolerance is not None:
             raise InputError("the whale's generators are exact: give no tolerance")
-        return int(source)
-    from mpiwhale.inputs.files import as_zonotope  # the whale need not pay for the readers
-    from mpiwhale.model.cleaning import prepared
+        if not columns and not affine and centre is None and center is None:
+            return WhiteWhale(int(source))
+    from mpiwhale.model.cleaning import warn_of_rounding, within_tolerance
 
-    zonotope = as_zonotope(source)
-    refuse_overwriting(zonotope.files, output)
-    return prepared(zonotope, tolerance, speaks)
+    given = given_zonotope(source, columns, centre, center, affine)
+    refuse_overwriting(given.files, output)
+    zonotope = ReducedZonotope(within_tolerance(given, tolerance, quiet=quiet))
+    if not quiet:
+        warn_of_rounding(zonotope)
+        if not zonotope.field.is_rational and (given.permutations or given.matrices):
+            logger.warning(
+                "warning: with %s, the group is not used or checked", zonotope.field.name
+            )
+    return zonotope
 
 
 def refuse_overwriting(inputs: Iterable[FilePath | None], output: FilePath | None) -> None:
-    """Refuses an output that is one of the inputs, by whatever path or link."""
+    """Refuse an output that is one of the inputs, by whatever path or link."""
     if output is not None and any(_is_same(path, output) for path in inputs if path is not None):
         raise InputError(
             f"the output {output} is an input of this run, which not even --force "

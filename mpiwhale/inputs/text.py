@@ -11,7 +11,8 @@ import numpy as np
 
 from mpiwhale.errors import InputError
 from mpiwhale.limits import MAX_ENTRIES, check_shape
-from mpiwhale.numbers.parsing import Vector, parse_number, quoted
+from mpiwhale.numbers.parsing import parse_number, quoted
+from mpiwhale.numbers.vectors import Vector
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (

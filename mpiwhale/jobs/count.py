@@ -10,7 +10,7 @@ from mpiwhale.engine.sweep import listening, new_metadata, sweep
 from mpiwhale.errors import Stopped
 from mpiwhale.estimates.estimate import Job
 from mpiwhale.hints import Communicator, FilePath, Number
-from mpiwhale.inputs.sources import Source, resolve_source
+from mpiwhale.inputs.sources import Centre, Source, reduce_source
 from mpiwhale.jobs.forecast import forecast
 from mpiwhale.jobs.side_counts import SideCounts
 from mpiwhale.parallel.team import Team
@@ -22,6 +22,10 @@ def count(
     source: Source,
     output: FilePath | None = None,
     *,
+    columns: bool = False,
+    centre: Centre = None,
+    center: Centre = None,
+    affine: bool = False,
     comm: Communicator | None = None,
     symmetry: str = "full",
     variant: int = 0,
@@ -38,8 +42,8 @@ def count(
 ) -> Count:
     """Find the Betti numbers and the numbers of vertices and edges, exactly.
 
-    `source` is the White Whale's dimension, or a Zonotope, a matrix with one generator a row,
-    or a family's name. All ranks of `comm` make the same call; by default those are all that
+    `source` is the White Whale's dimension, or any other zonotope as `vertices` takes it, with the
+    same options. All ranks of `comm` make the same call; by default those are all that
     mpirun started. The other arguments are the options of `mpiwhale count`:
     `faces` adds `faces` and `flats_by_rank`, and `orbits` adds `orbits` and `stored`.
 
@@ -55,7 +59,10 @@ def count(
             broadcast=broadcast,
             progress=progress,
         )
-        zonotope = resolve_source(source, output, tolerance, team.is_root)
+        quiet = not team.is_root
+        zonotope = reduce_source(
+            source, columns, centre, center, affine, tolerance, output=output, quiet=quiet
+        )
         plan = plan_count(zonotope, symmetry, kernel, whole_number(variant, "the variant"))
         problem = plan.problem(FIRST_ORIGINS if faces else ())
         if orbits:

@@ -3,7 +3,6 @@
 import logging
 import shutil
 import tempfile
-from typing import TYPE_CHECKING
 
 from mpiwhale.engine.node import node_bytes, ranks_on_node
 from mpiwhale.engine.problem import Problem
@@ -13,14 +12,12 @@ from mpiwhale.errors import InputError, one_line
 from mpiwhale.estimates.estimate import Estimate, Job
 from mpiwhale.estimates.outlook import Outlook, Room, figures, in_one_line
 from mpiwhale.estimates.whales import whale_listing
+from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.store.file_store import FileStore
 from mpiwhale.store.layer_store import LayerStore
 from mpiwhale.units import format_size
 from mpiwhale.whale.problem import Whale
 from mpiwhale.whale.size import efficiency
-
-if TYPE_CHECKING:
-    from mpiwhale.model.zonotope import Zonotope
 
 logger = logging.getLogger(__name__)
 
@@ -28,7 +25,7 @@ _LARGE_BYTES = 1e9
 
 
 def forecast(
-    job: Job, source: "int | Zonotope", problem: Problem, store: LayerStore, settings: Settings
+    job: Job, source: ReducedZonotope, problem: Problem, store: LayerStore, settings: Settings
 ) -> Workload | None:
     """Tell the user of a large cost, and return the work to expect. Collective."""
     team = store.team

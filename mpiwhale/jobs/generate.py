@@ -5,31 +5,34 @@ from mpiwhale.engine.sweep import new_metadata, sweep
 from mpiwhale.errors import InputError
 from mpiwhale.estimates.estimate import Job
 from mpiwhale.hints import Communicator, FilePath, Number
-from mpiwhale.inputs.sources import Source, refuse_overwriting, resolve_source
+from mpiwhale.inputs.sources import Centre, Source, reduce_source, refuse_overwriting
 from mpiwhale.jobs.forecast import forecast
 from mpiwhale.listing.summary import Summary, summarise, total_attributes
 from mpiwhale.listing.totals import VertexProblem
-from mpiwhale.model.zonotope import Zonotope
+from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.format import KEEPS
 from mpiwhale.store.resume import Request, open_store
 from mpiwhale.whale.choice import whale_problem
-from mpiwhale.whale.problem import Whale
 from mpiwhale.whale.warm_start import load_first_layers
 
 
-def _problem_of(source: int | Zonotope, symmetry: str, kernel: str) -> VertexProblem:
-    if isinstance(source, int):
-        return whale_problem(source, symmetry, kernel)
+def _problem_of(zonotope: ReducedZonotope, symmetry: str, kernel: str) -> VertexProblem:
+    if zonotope.follows_paper:
+        return whale_problem(zonotope.dimension, symmetry, kernel)
     from mpiwhale.listing.problem import general_problem
 
-    return general_problem(source, symmetry, kernel)
+    return general_problem(zonotope, symmetry, kernel)
 
 
 def generate(
     source: Source,
     output: FilePath,
     *,
+    columns: bool = False,
+    centre: Centre = None,
+    center: Centre = None,
+    affine: bool = False,
     comm: Communicator | None = None,
     symmetry: str = "coordinates",
     last_layer: int | None = None,
@@ -46,8 +49,8 @@ def generate(
 ) -> Summary:
     """List one vertex of each orbit into the HDF5 file `output`, and return the totals.
 
-    `source` is the White Whale's dimension, or a Zonotope, a matrix with one generator a row,
-    or a family's name. All ranks of `comm` make the same call; by default those are all that
+    `source` is the White Whale's dimension, or any other zonotope as `vertices` takes it, with the
+    same options. All ranks of `comm` make the same call; by default those are all that
     mpirun started. The other arguments are the options of `mpiwhale generate`:
     with `keep="totals"` the file gets the same totals, and no rows.
 
@@ -66,9 +69,12 @@ def generate(
         if keep not in KEEPS:
             raise InputError(f"a run keeps 'rows' or 'totals', not {keep!r}")
         refuse_overwriting([warm_start], output)
-        zonotope = resolve_source(source, output, tolerance, team.is_root)
+        quiet = not team.is_root
+        zonotope = reduce_source(
+            source, columns, centre, center, affine, tolerance, output=output, quiet=quiet
+        )
         problem = _problem_of(zonotope, symmetry, kernel)
-        if warm_start is not None and not isinstance(problem, Whale):
+        if warm_start is not None and not zonotope.follows_paper:
             raise InputError("a warm start is for the White Whale alone")
 
     request = Request(

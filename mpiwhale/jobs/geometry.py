@@ -1,58 +1,155 @@
-"""What `vertices`, `facets`, `volume` and `contains` share: their input, and their room."""
+"""The calls that answer in memory, with no file and no MPI: vertices, facets, volume, contains."""
 
-import os
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.geometry.body import Body
-from mpiwhale.hints import CentreLike, Number
-from mpiwhale.inputs.files import as_zonotope
-from mpiwhale.inputs.sources import Generators
-from mpiwhale.limits import check_size
-from mpiwhale.model.cleaning import prepared, warn_of_rounding
-from mpiwhale.model.zonotope import centre_vector, either_spelling
+from mpiwhale.geometry.containment import are_inside, exact_rows
+from mpiwhale.geometry.facets import exact_volume, facet_batches
+from mpiwhale.geometry.growing_array import GrowingArray
+from mpiwhale.geometry.vertices import ORDERS, ordered_vertices
+from mpiwhale.hints import MatrixLike, Number
+from mpiwhale.inputs.points import read_points
+from mpiwhale.inputs.sources import Centre, Source, reduce_source
+from mpiwhale.jobs.memory_check import check_memory, warn_of_many_planes
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.arrays import checked_dtype, simplest_number, volume_as_float
+
+FIRST_LARGE_WHALE = 7  # from here on, the whale's own LP is the quickest test of a point
 
 
-def read_body(
-    generators: Generators,
+def with_checked_group(zonotope: ReducedZonotope) -> ReducedZonotope:
+    """Refuse a wrong group of the user's, though these calls would not use a right one."""
+    if zonotope.given.permutations or zonotope.given.matrices:
+        from mpiwhale.symmetry.given import given_symmetries
+
+        given_symmetries(zonotope)
+    return zonotope
+
+
+def vertices(
+    generators: Source,
+    *,
     columns: bool = False,
-    centre: CentreLike | None = None,
-    center: CentreLike | None = None,
+    centre: Centre = None,
+    center: Centre = None,
+    affine: bool = False,
+    dtype: DTypeLike | None = None,
+    order: str = "lexicographic",
     tolerance: Number | None = None,
-) -> Body:
-    """Every call gets its input here. An array of machine numbers is never made into Fractions."""
-    centre = either_spelling(centre, center)
-    rows = machine_numbers(generators) if tolerance is None else None
-    if rows is not None and rows.ndim == 2 and not isinstance(centre, str | os.PathLike):
-        rows = rows.T if columns else rows
-        check_size(*rows.shape)
-        centre = None if centre is None else centre_vector(centre, rows.shape[1])
-        if centre is None or len(centre) == rows.shape[1]:  # any other is refused below
-            if rows.dtype == np.float64:
-                warn_of_rounding(rows)
-            return Body(rows, centre)
-    return Body.of(prepared(as_zonotope(generators, columns=columns, centre=centre), tolerance))
+) -> NDArray[Any]:
+    """Return the vertices of the sum of the segments [0, g], one a row, in lexicographic order.
+
+    `generators` is an array or nested lists with one generator g a row, a Zonotope, a family's
+    name, a file, or the White Whale's dimension. A float means its exact binary value, and a
+    string such as "0.1" or "1/3" what it says. Every call with such a source has these options:
+
+    - With `columns`, the generators are the columns.
+    - With `centre` (or `center`), the segments are [-g, g] around that point, or around the
+      origin if it is 0.
+    - With `affine`, a row (a, b) is the hyperplane a·x = b, and the zonotope is that of their cone.
+    - A `tolerance` such as 1e-9 merges generators that are parallel within it, and flattens a
+      zonotope that is flat within it.
+
+    The result is exact: int64 if that holds it, and otherwise objects, which are Python's
+    integers if all are whole and Fractions if not. With `dtype=float`, each number is rounded
+    once. `order="boundary"` goes anticlockwise round a polygon.
+
+    >>> vertices([[1, 0], [0, 1], [1, 1]]).tolist()
+    [[0, 0], [0, 1], [1, 0], [1, 2], [2, 1], [2, 2]]
+    """
+    dtype = checked_dtype(dtype)
+    if order not in ORDERS:
+        raise InputError("order must be 'lexicographic' or 'boundary'")
+    zonotope = reduce_source(generators, columns, centre, center, affine, tolerance)
+    check_memory(with_checked_group(zonotope), "vertices", dtype)
+    return ordered_vertices(zonotope, order, dtype)
 
 
-def machine_numbers(values: Any) -> Any:
-    """A plain array as int64 or finite float64, if that changes no number. Otherwise None."""
-    if type(values) is not np.ndarray or not values.size:
-        return None
-    kind, width = values.dtype.kind, values.dtype.itemsize
-    if kind in "bi" or kind == "u" and width < 8:
-        return values.astype(np.int64, copy=False)
-    if kind == "f" and width <= 8 and np.isfinite(values).all():
-        return values.astype(np.float64, copy=False)
-    return None
+def facets(
+    generators: Source,
+    *,
+    columns: bool = False,
+    centre: Centre = None,
+    center: Centre = None,
+    affine: bool = False,
+    dtype: DTypeLike | None = None,
+    tolerance: Number | None = None,
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return (A, b) such that the zonotope is A·x ≤ b, with each facet once.
+
+    The arguments are those of `vertices`. The normals are primitive integers, or with
+    `dtype=float` unit vectors. Rows 2k and 2k + 1 are opposite. A flat zonotope has two more
+    rows at the end for each dimension that it lacks.
+
+    >>> A, b = facets([[2, 0], [0, 1]])
+    >>> sorted(zip(A.tolist(), b.tolist()))
+    [([-1, 0], 0), ([0, -1], 0), ([0, 1], 1), ([1, 0], 2)]
+    """
+    dtype = checked_dtype(dtype)
+    zonotope = reduce_source(generators, columns, centre, center, affine, tolerance)
+    if not zonotope.dimension:
+        return np.empty((0, 0), dtype or np.int64), np.empty(0, dtype or np.int64)
+    check_memory(with_checked_group(zonotope), "facets", dtype)
+    bound = zonotope.facet_bound + 2 * (zonotope.dimension - zonotope.rank)
+    normals, offsets = GrowingArray(bound, zonotope.field), GrowingArray(bound, zonotope.field)
+    for some_normals, some_offsets in facet_batches(zonotope, dtype):
+        normals.add(some_normals)
+        offsets.add(some_offsets)
+    return normals.array(), offsets.array()
 
 
-def wants_floats(dtype: DTypeLike | None) -> bool:
-    try:
-        if dtype is None or np.dtype(dtype) == np.float64:
-            return dtype is not None
-    except (TypeError, ValueError):
-        pass
-    raise InputError("dtype must be float, or None for exact numbers")
+def volume(
+    generators: Source,
+    *,
+    columns: bool = False,
+    centre: Centre = None,
+    center: Centre = None,
+    affine: bool = False,
+    dtype: DTypeLike | None = None,
+    tolerance: Number | None = None,
+) -> Any:
+    """Return the volume, which is 0 if the zonotope is flat: exactly, or as a float if asked.
+
+    The arguments are those of `vertices`.
+
+    >>> volume([[1, 0], [0, 1], [1, 1]])
+    3
+    """
+    dtype = checked_dtype(dtype)
+    zonotope = reduce_source(generators, columns, centre, center, affine, tolerance)
+    warn_of_many_planes(with_checked_group(zonotope))
+    value = exact_volume(zonotope)
+    return volume_as_float(value) if dtype is float else simplest_number(value)
+
+
+def contains(
+    generators: Source,
+    points: MatrixLike,
+    *,
+    columns: bool = False,
+    centre: Centre = None,
+    center: Centre = None,
+    affine: bool = False,
+    tolerance: Number | None = None,
+) -> Any:
+    """Tell exactly whether each point lies in the zonotope: an array, or one bool for one point.
+
+    The boundary counts as inside. `points` has one point a row, whatever `columns` says of the
+    generators. The other arguments are those of `vertices`.
+
+    >>> contains([[1, 0], [0, 1], [1, 1]], [[2, 1], [2, 0]]).tolist()
+    [True, False]
+    """
+    zonotope = reduce_source(generators, columns, centre, center, affine, tolerance)
+    array = read_points(points, zonotope.dimension)
+    rows = np.atleast_2d(array)
+    if zonotope.dimension >= FIRST_LARGE_WHALE and zonotope.is_whale:
+        from mpiwhale.whale.point import is_in_whale
+
+        inside = np.array([is_in_whale(zonotope, point) for point in exact_rows(rows)], bool)
+    else:
+        inside = are_inside(with_checked_group(zonotope), rows)
+    return bool(inside[0]) if array.ndim == 1 else inside

@@ -4,12 +4,11 @@ import logging
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from fractions import Fraction
 from math import comb
 from operator import or_
 from typing import TYPE_CHECKING
 
-from mpiwhale.counting.choice import Plan, digest, flats_problem
+from mpiwhale.counting.choice import Plan, digest, plan_count
 from mpiwhale.counting.faces import FlatSizes
 from mpiwhale.counting.flats import Origins
 from mpiwhale.counting.problem import Flats
@@ -18,7 +17,8 @@ from mpiwhale.engine.run import saved_when_stopped
 from mpiwhale.engine.settings import Settings
 from mpiwhale.engine.sweep import new_metadata, run_record, sweep
 from mpiwhale.errors import InputError
-from mpiwhale.model.zonotope import Zonotope
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.model.zonotope import unchecked_zonotope
 from mpiwhale.parallel.stopping import Stopper
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.format import Tally
@@ -80,12 +80,12 @@ class SideCounts:
         return list(map(tuple, self._known["origins"]))
 
     def _term(self, rows: "Restriction") -> Flats:
-        zonotope = Zonotope(tuple(tuple(map(Fraction, row)) for row in rows), len(rows[0]))
+        zonotope = ReducedZonotope(unchecked_zonotope(generators=rows, dimension=len(rows[0])))
         kernel, variant = self._plan.kernel, self._plan.spec["variant"]
         try:
-            return flats_problem(zonotope, "full", kernel, variant)
+            return plan_count(zonotope, "full", kernel, variant).problem()
         except InputError:  # its own group is too large to find
-            return flats_problem(zonotope, "none", kernel, variant)
+            return plan_count(zonotope, "none", kernel, variant).problem()
 
     def _count_if_brief(self, rows: "Restriction") -> dict[str, int]:
         if _most_seconds(problem := self._term(rows)) > BRIEF_SECONDS:

@@ -4,7 +4,7 @@ import numpy as np
 
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets, unpack
-from mpiwhale.model.reduced import Arrangement
+from mpiwhale.model.reduced import ReducedZonotope
 
 DIGIT_BITS = 47  # 2^16 such digits add up within an int64
 MAX_DIGITS = 16
@@ -14,10 +14,10 @@ FLAGS_PER_PIECE = 2**18
 class PointSums:
     """Turns members into points: the base vertex plus their edges, times the denominator."""
 
-    def __init__(self, arrangement: Arrangement) -> None:
-        shape = (arrangement.size, arrangement.zonotope.dimension)
-        edges = np.array(arrangement.edges, dtype=object).reshape(shape)
-        base = np.array(arrangement.base, dtype=object)
+    def __init__(self, zonotope: ReducedZonotope) -> None:
+        shape = (zonotope.size, zonotope.dimension)
+        edges = np.array(zonotope.edges, dtype=object).reshape(shape)
+        base = np.array(zonotope.base, dtype=object)
         extremes = [
             base + np.maximum(edges, 0).sum(axis=0),
             base + np.minimum(edges, 0).sum(axis=0),
@@ -35,6 +35,7 @@ class PointSums:
             self._digits = [part.astype(np.int64) for part in parts]
 
     def __call__(self, members: Sets) -> Exact:
+        """Return the point of each vertex."""
         size, dimension = self._digits[0].shape
         points = np.empty((len(members), dimension), self._base.dtype)
         step = FLAGS_PER_PIECE // (size + 1)

@@ -26,8 +26,7 @@ from mpiwhale.listing.spec import read_spec, write_spec
 from mpiwhale.listing.table import VertexTable
 from mpiwhale.listing.tableau import starting_tableau
 from mpiwhale.listing.totals import VertexProblem
-from mpiwhale.model.reduced import reduce_zonotope
-from mpiwhale.model.zonotope import Zonotope
+from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.store.format import Tally
 from mpiwhale.store.rows import RowLayout
@@ -43,19 +42,19 @@ class GeneralProblem(VertexProblem):
 
     def __init__(self, symmetry: Symmetry, kernel: str) -> None:
         self.symmetry = symmetry
-        self.arrangement = arrangement = symmetry.arrangement
+        self.zonotope = zonotope = symmetry.zonotope
         self.kernel = resolve_kernel(kernel)
-        self._plain = self.kernel == "plain" or arrangement.size == 0
+        self._plain = self.kernel == "plain" or zonotope.size == 0
         self._orbits = Orbits(symmetry, self._plain)
-        self._start = starting_tableau(arrangement.normals, [point // 2 for point in symmetry.base])
-        self._width = sets.set_width(arrangement.size)
-        #: Points in the user's coordinates, times the arrangement's denominator.
-        self.points = PointSums(arrangement)
+        self._start = starting_tableau(zonotope.normals, [point // 2 for point in symmetry.base])
+        self._width = sets.set_width(zonotope.size)
+        #: Points in the user's coordinates, times the zonotope's denominator.
+        self.points = PointSums(zonotope)
         #: Whether layer k holds the vertices with k members, and stands for their opposites too.
         self.graded = symmetry.graded
         self.lookback = 0 if self.graded else 2
-        self.vertex_bound = arrangement.vertex_bound
-        dimension, edge_set = arrangement.zonotope.dimension, (np.uint8, (self._width,))
+        self.vertex_bound = zonotope.vertex_bound
+        dimension, edge_set = zonotope.dimension, (np.uint8, (self._width,))
         row_dtype = np.dtype(
             [
                 ("points", column_type(self.points.bound), (dimension,)),
@@ -83,16 +82,16 @@ class GeneralProblem(VertexProblem):
 
     @cached_property
     def solver(self) -> VertexSolver | PlainVertexSolver:
-        arrangement = self.arrangement
+        zonotope = self.zonotope
         if self._plain:
-            return PlainVertexSolver(arrangement.normals, self._start.certificate_bound)
-        return VertexSolver(self._start, sum_triples(arrangement.edges), self.kernel)
+            return PlainVertexSolver(zonotope.normals, self._start.certificate_bound)
+        return VertexSolver(self._start, sum_triples(zonotope.edges), self.kernel)
 
     def attributes(self) -> dict[str, Any]:
-        denominator = self.arrangement.denominator
+        denominator = self.zonotope.denominator
         stored = encode(np.array(denominator, dtype=object), column_type(denominator, "<i8"))
         attributes: dict[str, Any] = {"denominator": stored[()]}
-        if name := str(self.arrangement.zonotope.name).replace("\0", ""):  # as HDF5 can hold it
+        if name := str(self.zonotope.given.name).replace("\0", ""):  # as HDF5 can hold it
             attributes["name"] = name.encode(errors="backslashreplace").decode()
         return attributes
 
@@ -100,7 +99,7 @@ class GeneralProblem(VertexProblem):
         return self._make_rows(self._candidates(np.zeros((1, self._width), np.uint8)))
 
     def round_size(self, layer: int, ranks: int) -> tuple[int, int]:
-        size, rank = self.arrangement.size + 1, self.arrangement.rank + 1
+        size, rank = self.zonotope.size + 1, self.zonotope.rank + 1
         if isinstance(self.solver, PlainVertexSolver):
             parents = PLAIN_LPS_PER_ROUND // size
         else:
@@ -121,7 +120,7 @@ class GeneralProblem(VertexProblem):
         return parents
 
     def expand(self, layer: int, parents: Rows) -> Rows:
-        if not len(parents) or (self.graded and 2 * (layer + 1) > self.arrangement.size):
+        if not len(parents) or (self.graded and 2 * (layer + 1) > self.zonotope.size):
             return np.empty(0, self.candidate_dtype)
         members, walls = parents["members"], parents["walls"]
         if self.graded:
@@ -146,13 +145,13 @@ class GeneralProblem(VertexProblem):
         if len(rows):
             tally["orbits", layer] = len(rows)
         degrees, sizes = rows["degrees_below"] + rows["degrees_above"], decode(rows["orbit_sizes"])
-        if len(rows) * self._orbits.order * (self.arrangement.size + 1) >= 2**63:
+        if len(rows) * self._orbits.order * (self.zonotope.size + 1) >= 2**63:
             sizes = sizes.astype(object)
         for degree in np.flatnonzero(np.bincount(degrees)).tolist():
             tally["vertices", layer, degree] = int(sizes[degrees == degree].sum())
         if self.graded:
             # An orbit of the middle layer holds its opposites, whose edges up lead down.
-            below = degrees if 2 * layer == self.arrangement.size else rows["degrees_below"]
+            below = degrees if 2 * layer == self.zonotope.size else rows["degrees_below"]
             tally["down", layer] = int(sizes.dot(below.astype(np.int64)))
             tally["up", layer] = int(sizes.dot(rows["degrees_above"].astype(np.int64)))
         return tally
@@ -197,8 +196,8 @@ class GeneralProblem(VertexProblem):
 
     def _fill(self, members: Sets, orbit_sizes: Exact) -> Rows:
         walls, on_axes = self.solver.solve(members)
-        certificates = np.zeros((len(members), self.arrangement.zonotope.dimension), on_axes.dtype)
-        certificates[:, list(self.arrangement.axes)] = on_axes
+        certificates = np.zeros((len(members), self.zonotope.dimension), on_axes.dtype)
+        certificates[:, list(self.zonotope.axes)] = on_axes
         rows = np.empty(len(members), self.row_dtype)
         rows["members"], rows["walls"] = members, walls
         rows["degrees_below"] = sets.set_sizes(walls & members)
@@ -214,9 +213,10 @@ class GeneralProblem(VertexProblem):
 
 
 def general_problem(
-    zonotope: Zonotope, symmetry: str = "coordinates", kernel: str = "auto"
+    zonotope: ReducedZonotope, symmetry: str = "coordinates", kernel: str = "auto"
 ) -> GeneralProblem:
-    return GeneralProblem(find_symmetry(reduce_zonotope(zonotope), symmetry), kernel)
+    """Find the group for a choice of `--symmetry`, and return the problem of listing with it."""
+    return GeneralProblem(find_symmetry(zonotope, symmetry), kernel)
 
 
 def problem_from_spec(spec: dict[str, Any], kernel: str = "auto") -> GeneralProblem:

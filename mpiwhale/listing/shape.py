@@ -12,24 +12,27 @@ from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
 from mpiwhale.listing import locate
 from mpiwhale.listing.problem import GeneralProblem
-from mpiwhale.model.shape import Numbers, Shape, exact_values
+from mpiwhale.model.shape import Numbers, Shape
+from mpiwhale.numbers.arrays import exact_values
 
 
 class GeneralShape(Shape):
+    """Any zonotope, with the group of its listing."""
+
     def __init__(self, problem: GeneralProblem) -> None:
         self.problem = problem
-        self.arrangement = arrangement = problem.arrangement
-        self.dimension, self.rank = arrangement.zonotope.dimension, arrangement.rank
-        edges = np.array(arrangement.edges, object).reshape(arrangement.size, self.dimension)
+        self.zonotope = zonotope = problem.zonotope
+        self.dimension, self.rank = zonotope.dimension, zonotope.rank
+        edges = np.array(zonotope.edges, object).reshape(zonotope.size, self.dimension)
         # Fractions in the input may cancel in every vertex.
-        self._common = gcd(arrangement.denominator, *arrangement.base, *edges.flat)
-        self.denominator = arrangement.denominator // self._common
+        self._common = gcd(zonotope.denominator, *zonotope.base, *edges.flat)
+        self.denominator = zonotope.denominator // self._common
         self._dtype = np.int64 if problem.points.bound // self._common < 2**62 else object
         self.edges = self.reduced(edges)
-        self.base = self.reduced(np.array(arrangement.base, object))
+        self.base = self.reduced(np.array(zonotope.base, object))
 
     def reduced(self, points: Exact) -> Exact:
-        """Points over the arrangement's denominator, as points over this shape's."""
+        """Turn points over the zonotope's denominator into points over this shape's."""
         if self._common != 1:
             points = points.astype(object) // self._common
         return points.astype(self._dtype, copy=False)
@@ -38,17 +41,17 @@ class GeneralShape(Shape):
         return self.reduced(self.problem.points(members))
 
     def locate(self, point: Numbers) -> Sets | None:
-        return locate.members_of_point(self.arrangement, point)
+        return locate.members_of_point(self.zonotope, point)
 
     def maximiser(self, direction: Numbers) -> Sets:
-        return locate.members_of_direction(self.arrangement, direction)
+        return locate.members_of_direction(self.zonotope, direction)
 
     def certificate(self, members: Sets) -> Exact:
         return decode(self.problem.rows(members[None])["certificates"][0])
 
     def generators(self, members: Sets) -> NDArray[Any]:
-        chosen = locate.generators_in(self.arrangement, members)
-        given = self.arrangement.zonotope.generators
+        chosen = locate.generators_in(self.zonotope, members)
+        given = self.zonotope.given.generators
         rows = np.array([given[row] for row in chosen], object).reshape(len(chosen), self.dimension)
         if any(entry.denominator != 1 for row in given for entry in row):
             return rows

@@ -5,26 +5,29 @@ from fractions import Fraction
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.model.reduced import reduce_zonotope
-from mpiwhale.model.zonotope import Vector, Zonotope
-from mpiwhale.numbers.parsing import format_number, parse_number
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.model.zonotope import unchecked_zonotope
+from mpiwhale.numbers.parsing import parse_number
+from mpiwhale.numbers.printing import format_number
+from mpiwhale.numbers.vectors import Vector
 from mpiwhale.symmetry.given import check_images
 from mpiwhale.symmetry.group import Symmetry, symmetry_from_images
 
 
 def write_spec(symmetry: Symmetry, order: int) -> dict[str, Any]:
-    arrangement = symmetry.arrangement
-    zonotope = arrangement.zonotope
+    """Describe a zonotope, and its group of this order."""
+    zonotope = symmetry.zonotope
+    given = zonotope.given
     return {
         "kind": "zonotope",
-        "dimension": zonotope.dimension,
+        "dimension": given.dimension,
         "symmetry": symmetry.name,
-        "affine": zonotope.affine,
-        "generators": [_texts(row) for row in zonotope.generators],
-        "centre": None if zonotope.centre is None else _texts(zonotope.centre),
-        "denominator": format_number(arrangement.denominator),
-        "edges": [_texts(edge) for edge in arrangement.edges],
-        "base": _texts(arrangement.base),
+        "affine": given.affine,
+        "generators": [_texts(row) for row in given.generators],
+        "centre": None if given.centre is None else _texts(given.centre),
+        "denominator": format_number(zonotope.denominator),
+        "edges": [_texts(edge) for edge in zonotope.edges],
+        "base": _texts(zonotope.base),
         "group": symmetry.generators[:, ::2].tolist(),
         "group_order": format_number(order),
         "graded": symmetry.graded,
@@ -32,17 +35,17 @@ def write_spec(symmetry: Symmetry, order: int) -> dict[str, Any]:
 
 
 def read_spec(spec: dict[str, Any]) -> Symmetry:
-    """The zonotope and its group. The group is checked, not searched for again."""
+    """Rebuild the zonotope and its group. The group is checked, not searched for again."""
     try:
-        zonotope = Zonotope(
-            tuple(_numbers(row, spec["dimension"]) for row in spec["generators"]),
-            spec["dimension"],
-            None if spec["centre"] is None else _numbers(spec["centre"], spec["dimension"]),
-            spec["affine"],
+        given = unchecked_zonotope(
+            generators=tuple(_numbers(row, spec["dimension"]) for row in spec["generators"]),
+            dimension=spec["dimension"],
+            centre=None if spec["centre"] is None else _numbers(spec["centre"], spec["dimension"]),
+            affine=spec["affine"],
         )
-        arrangement = reduce_zonotope(zonotope)
-        check_images(arrangement, spec["group"])
-        return symmetry_from_images(arrangement, spec["symmetry"], spec["group"])
+        zonotope = ReducedZonotope(given)
+        check_images(zonotope, spec["group"])
+        return symmetry_from_images(zonotope, spec["symmetry"], spec["group"])
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise InputError(f"the description of the zonotope is damaged: {error}") from None
 

@@ -1,1 +1,1 @@
-"""A zonotope as it was given, its arrangement, and the named families."""
+"""A zonotope as the user gave it, and reduced to the one model that all methods take."""

@@ -1,15 +1,18 @@
-"""What every job does with rounded input: it warns, or cleans it within a tolerance."""
+"""Warns of rounded input, or cleans it within a tolerance."""
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from mpiwhale.errors import InputError
+from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.model.rounding import near_dependence
-from mpiwhale.model.snapping import flattened, merged_offsets, scaled, turned, unit_row
-from mpiwhale.model.zonotope import Zonotope, radicand_of
-from mpiwhale.numbers.parsing import Vector, exact_vector
+from mpiwhale.model.snapping import flattened, merged_offsets, turned, unit_row
+from mpiwhale.model.zonotope import Zonotope, changed
+from mpiwhale.numbers.parsing import exact_vector
+from mpiwhale.numbers.vectors import Vector, scaled
 
 logger = logging.getLogger(__name__)
 
@@ -17,16 +20,19 @@ _MOST_NAMED = 6
 
 
 def _named(numbers: Sequence[int]) -> str:
-    """Rows, counted from 1."""
+    """Name some rows, counted from 1."""
     *words, last = (str(number + 1) for number in numbers[:_MOST_NAMED])
     if len(numbers) > _MOST_NAMED:
         words, last = [*words, last], f"{len(numbers) - _MOST_NAMED:,} more"
     return f"{', '.join(words)} and {last}" if words else last
 
 
-def warn_of_rounding(rows: Any, noun: str = "generators") -> None:
-    """`rows` are finite doubles in an array, or rows of Fractions."""
-    found = near_dependence(rows)
+def warn_of_rounding(zonotope: ReducedZonotope) -> None:
+    """Warn if rows are dependent up to their rounding, but not exactly."""
+    rows, noun = zonotope.matrix, "hyperplanes" if zonotope.given.affine else "generators"
+    if rows.dtype == np.int64 or not zonotope.field.is_rational:
+        return
+    found = near_dependence(zonotope.given.generators if rows.dtype == object else rows)
     if found is None:
         return
     if len(found) > 2:
@@ -57,12 +63,13 @@ def _cleaned(zonotope: Zonotope, tolerance: Any) -> tuple[Zonotope, list[str]]:
     else:
         flat, rank = flattened(given, tolerance)
         rows = turned(flat, tolerance)[0]
-    changes = [f"flattened {'the normals' if zonotope.affine else 'it'} to rank {rank}"]
-    changes *= flat != given
+    changes = []
+    if flat != given:
+        changes.append(f"flattened {'the normals' if zonotope.affine else 'it'} to rank {rank}")
     if moved := [j for j, row in enumerate(rows) if row != flat[j]]:
         noun = ("hyperplane" if zonotope.affine else "generator") + "s" * (len(moved) > 1)
         changes.append(f"merged {noun} {_named(moved)} with earlier parallel ones")
-    return replace(zonotope, generators=(*rows, *zonotope.generators[len(rows) :])), changes
+    return changed(zonotope, generators=(*rows, *zonotope.generators[len(rows) :])), changes
 
 
 def _checked(tolerance: Any) -> Any:
@@ -72,23 +79,15 @@ def _checked(tolerance: Any) -> Any:
     return value
 
 
-def within_tolerance(zonotope: Zonotope, tolerance: Any, speaks: bool = True) -> Zonotope:
-    """It has as many rows, in their order."""
+def within_tolerance(zonotope: Zonotope, tolerance: Any, *, quiet: bool = False) -> Zonotope:
+    """Make rows exactly parallel or flat that are so within a tolerance, keeping their order."""
     if tolerance is None or not (value := _checked(tolerance)):
         return zonotope
     zonotope, changes = _cleaned(zonotope, value)
-    if changes and speaks:
+    if changes and not quiet:
         logger.warning(
             "the tolerance %s; the answer is exact for the cleaned input", " and ".join(changes)
         )
-    elif speaks:
+    elif not quiet:
         logger.info("the tolerance changed nothing")
-    return zonotope
-
-
-def prepared(zonotope: Zonotope, tolerance: Any, speaks: bool = True) -> Zonotope:
-    """What every job does with its input. Of many ranks, only one `speaks`."""
-    zonotope = within_tolerance(zonotope, tolerance, speaks)
-    if speaks and not radicand_of(zonotope):
-        warn_of_rounding(zonotope.generators, "hyperplanes" if zonotope.affine else "generators")
     return zonotope

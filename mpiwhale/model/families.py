@@ -11,6 +11,7 @@ from typing import Any
 from mpiwhale.errors import InputError
 from mpiwhale.limits import MAX_DIGITS, MAX_DIMENSION, MAX_GENERATORS, check_size
 from mpiwhale.model.graphs import graph_rows
+from mpiwhale.model.reduced import whale_rows
 from mpiwhale.model.zonotope import Zonotope
 from mpiwhale.numbers.parsing import quoted
 from mpiwhale.numbers.surds import square_root
@@ -33,12 +34,14 @@ _LEAST_RANK = {"A": 1, "B": 2, "C": 2, "D": 3}
 
 
 def family(spec: str) -> Zonotope:
-    """The zonotope that a string such as "roots:E7" names. A graph is "graph:a-b,b-c"."""
+    """Build the zonotope that a string such as "roots:E7" names. A graph is "graph:a-b,b-c"."""
     kind, argument = split_family(spec)
     rows: Iterable[Row]
     try:
         if kind == "roots":
             rows = positive_roots(argument.upper())
+        elif kind == "whale":
+            return _whale(_parameters(kind, argument)[0], f"{kind}:{argument}")
         elif kind == "graph":
             rows = graph_rows(_inline_edges(argument))
         else:
@@ -48,7 +51,13 @@ def family(spec: str) -> Zonotope:
         raise InputError(f"family {quoted(spec)}: {error}") from None
 
 
+def _whale(dimension: int, name: str) -> Zonotope:
+    check_size(2**dimension - 1, dimension)
+    return Zonotope.of(whale_rows(dimension), name=name)
+
+
 def split_family(spec: str) -> tuple[str, str]:
+    """Return the kind of a family and what follows its colon."""
     kind, _, argument = spec.partition(":")
     kind = kind.strip().lower()
     if kind not in USAGE:
@@ -57,6 +66,7 @@ def split_family(spec: str) -> tuple[str, str]:
 
 
 def is_inline_graph(argument: str) -> bool:
+    """Tell whether the text is a list of edges, as in "a-b,b-c"."""
     return bool(_INLINE_EDGES.fullmatch(unicodedata.normalize("NFC", argument).replace(" ", "")))
 
 
@@ -68,7 +78,7 @@ def _inline_edges(argument: str) -> list[Sequence[str]]:
 
 
 def _parameters(kind: str, argument: str) -> list[int]:
-    """Values in the order of the usage line, given by position or by name. 0 stands for q = ∞."""
+    """Read values by position or by name, in the order of the usage. 0 stands for q = ∞."""
     names = USAGE[kind].partition(":")[2].split(",")
     pairs = [item.rpartition("=") for item in argument.replace(" ", "").lower().split(",")]
     given = {key or name: value for name, (key, _, value) in zip(names, pairs, strict=False)}
@@ -88,7 +98,7 @@ def _parameters(kind: str, argument: str) -> list[int]:
 
 
 def _collect(rows: Iterable[Row]) -> list[Row]:
-    """Stops at the limits, so that a huge member of a family is refused at once."""
+    """List the rows up to the limits, so that a huge member of a family is refused at once."""
     collected = []
     for row in rows:
         collected.append(row)
@@ -96,13 +106,13 @@ def _collect(rows: Iterable[Row]) -> list[Row]:
     return collected
 
 
-def primitive_rows(norm: int, dimension: int, radius: int, signed: bool) -> Iterator[Row]:
-    """Integer vectors of gcd 1 in a ball, with a positive first nonzero entry. Norm 0 is ∞."""
+def primitive_rows(norm: int, dimension: int, radius: int, *, signed: bool) -> Iterator[Row]:
+    """Yield the lexicographically positive vectors of gcd 1 in a ball. Norm 0 stands for ∞."""
     row = [0] * dimension
     if dimension == 1:
         radius = 1
 
-    def fill(start: int, budget: int, leading: bool) -> Iterator[Row]:
+    def fill(start: int, budget: int, *, leading: bool) -> Iterator[Row]:
         # The next nonzero entry, last place first: the whale comes out in binary order.
         for place in reversed(range(start, dimension)):
             for size in range(1, radius + 1):
@@ -113,19 +123,21 @@ def primitive_rows(norm: int, dimension: int, radius: int, signed: bool) -> Iter
                     if gcd(*row) == 1:
                         yield tuple(row)
                     if left:
-                        yield from fill(place + 1, left, False)
+                        yield from fill(place + 1, left, leading=False)
                 row[place] = 0
                 if leading and place == dimension - 1:
                     break  # larger multiples of the last unit vector are not primitive
 
-    return fill(0, radius**norm, True)
+    return fill(0, radius**norm, leading=True)
 
 
 def threshold_rows(variables: int) -> Iterator[Row]:
+    """Yield the corners of the cube, each after a 1."""
     return ((1, *corner) for corner in product((0, 1), repeat=variables))
 
 
 def moment_rows(dimension: int, count: int) -> Iterator[Row]:
+    """Yield the points of the moment curve at 1, 2, and so on."""
     check_size(count, dimension)
     if count * dimension**2 * len(str(count)) > 1000 * MAX_DIGITS:
         raise InputError("its entries have too many digits")
@@ -133,7 +145,7 @@ def moment_rows(dimension: int, count: int) -> Iterator[Row]:
 
 
 def _cartan_matrix(letter: str, rank: int) -> list[dict[int, Any]]:
-    """Row i maps j to <α_j, α_i^∨>, where that is not zero. The numbering is Bourbaki's."""
+    """Return rows that map j to <α_j, α_i^∨> where that is not 0, in Bourbaki's numbering."""
     bonds = [(i, i + 1) for i in range(rank - 1)]
     if letter == "D":
         bonds[-1] = (rank - 3, rank - 1)
@@ -157,7 +169,7 @@ def _cartan_matrix(letter: str, rank: int) -> list[dict[int, Any]]:
 
 
 def positive_roots(name: str) -> list[Row]:
-    """The positive roots in the basis of simple roots, by height."""
+    """Return the positive roots in the basis of simple roots, by height."""
     match = re.fullmatch("([A-H])_?([0-9]{1,9})", name)
     letter, rank = (match[1], int(match[2])) if match else ("E", 0)
     if rank not in _ROOT_RANKS.get(letter, range(_LEAST_RANK.get(letter, 0), 10**9)):
@@ -179,7 +191,6 @@ def positive_roots(name: str) -> list[Row]:
 
 
 _BUILDERS: dict[str, Callable[..., Iterable[Row]]] = {
-    "whale": lambda d: primitive_rows(0, d, 1, signed=False),
     "primitive": lambda q, d, p: primitive_rows(q, d, p, signed=True),
     "primitive+": lambda q, d, p: primitive_rows(q, d, p, signed=False),
     "threshold": threshold_rows,

@@ -17,7 +17,7 @@ logger = logging.getLogger(__name__)
 def graph_rows(
     edges: Sequence[Sequence[Hashable]], nodes: Iterable[Hashable] = ()
 ) -> Iterator[tuple[int, ...]]:
-    """e_i - e_j for each edge. Nodes are in numeric order, or else in order of appearance."""
+    """Yield e_i - e_j for each edge. Nodes are in numeric order, or else as they appear."""
     order = list(dict.fromkeys([*nodes, *(node for edge in edges for node in edge)]))
     check_size(len(edges), len(order))
     if all(re.fullmatch("[0-9]{1,18}", str(node)) for node in order):
@@ -32,12 +32,12 @@ def graph_rows(
 
 
 def is_graph(value: Any) -> bool:
-    """Whether it is a graph of NetworkX or igraph, neither of which is imported for this."""
+    """Tell whether it is a graph of NetworkX or igraph, without importing either."""
     return hasattr(value, "is_directed") and (hasattr(value, "nodes") or hasattr(value, "vcount"))
 
 
 def graph_matrix(graph: Any) -> Any:
-    """Each node is a coordinate, also one without an edge."""
+    """Return the generators of such a graph. Each node is a coordinate, even with no edge."""
     if hasattr(graph, "vcount"):
         nodes, edges = range(graph.vcount()), graph.get_edgelist()
         weights = graph.es["weight"] if graph.is_weighted() else []

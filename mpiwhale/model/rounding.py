@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.model.reduced import MAX_RANK, independent_rows, whole_row
+from mpiwhale.limits import MAX_RANK
+from mpiwhale.numbers.integers import independent_rows, whole_row
 
 Floats = NDArray[np.float64]
 
@@ -26,7 +27,7 @@ _MOST_SUSPECTS, _MOST_PROOFS = 256, 16
 
 
 def _binary_error(bits: int) -> float | None:
-    """A mantissa that fills neither a double nor a single was not rounded."""
+    """Return the error of a mantissa. One that fills no double or single was not rounded."""
     return DOUBLE_ERROR if bits >= 48 else _SINGLE_ERROR if 22 <= bits <= 24 else None
 
 
@@ -36,7 +37,7 @@ def _error_of_floats(rows: Floats) -> float | None:
 
 
 def _error_of_fractions(rows: Sequence[Sequence[Any]]) -> float | None:
-    """By the longest entry that is a binary or a decimal fraction."""
+    """Judge the error by the longest entry that is a binary or a decimal fraction."""
     least = None
     for entry in (entry for row in rows for entry in row):
         top, bottom = entry.numerator, entry.denominator
@@ -58,7 +59,7 @@ def _error_of_fractions(rows: Sequence[Sequence[Any]]) -> float | None:
 
 
 def _units(rows: Floats) -> tuple[Floats, NDArray[np.intp]]:
-    """The rows that are not zero, as columns whose largest entry is 1, and their numbers."""
+    """Return the rows that are not zero, as columns of largest entry 1, and their numbers."""
     columns = np.ascontiguousarray(rows.T)
     sizes = np.abs(columns).max(axis=0)
     (numbers,) = sizes.nonzero()
@@ -79,7 +80,7 @@ def _all_subsets(count: int, rank: int) -> NDArray[np.intp]:
 
 @lru_cache(maxsize=16)
 def _some_flats(count: int, rank: int) -> tuple[NDArray[np.intp], Floats]:
-    """Sets of rank - 2 rows, and two vectors in general position."""
+    """Choose sets of rank - 2 rows, and two vectors in general position."""
     random = np.random.default_rng(0)
     wanted, size = min(_MOST_IMAGES // count + 1, _MOST_FLATS, 2**16 // rank**3 + 1), rank - 2
     if comb(count, size) <= wanted:
@@ -92,7 +93,7 @@ def _some_flats(count: int, rank: int) -> tuple[NDArray[np.intp], Floats]:
 
 
 def _neighbours(units: Floats) -> tuple[NDArray[np.intp], Floats]:
-    """Divides out some flats, and sorts the rest by slope. The area is that of two neighbours."""
+    """Divide out some flats, sort the rest by slope, and give the area of each two neighbours."""
     rank, count = units.shape
     flats, probes = _some_flats(count, rank)
     spans = np.concatenate([units.T[flats], np.broadcast_to(probes, (len(flats), 2, rank))], axis=1)
@@ -105,7 +106,7 @@ def _neighbours(units: Floats) -> tuple[NDArray[np.intp], Floats]:
 
 
 def _suspects(units: Floats, error: float) -> NDArray[np.intp]:
-    """Sets of `rank` rows with a tiny determinant. Those that come out as 0 are likely to be."""
+    """List sets of `rank` rows with a tiny determinant, and last those where it is 0."""
     rank, count = units.shape
     if comb(count, rank) <= _MOST_MINORS:
         subsets = _all_subsets(count, rank)
@@ -137,7 +138,7 @@ class _Search:
         return (np.linalg.svd(spans, compute_uv=False) > self._error).sum(axis=-1)
 
     def _is_wider(self, rank: int) -> bool:
-        """Whether the exact span is wider than this. Of many rows, a few are taken."""
+        """Tell whether the exact span is wider than this. Of many rows, a few are taken."""
         count = len(self._numbers)
         if count * rank**2 <= 2**16:
             return self._exact_rank(range(count)) > rank
@@ -176,7 +177,7 @@ class _Search:
 
 
 def near_dependence(rows: Floats | Sequence[Sequence[Any]]) -> list[int] | None:
-    """The numbers of a few such rows, or none of them if the whole is flat up to its rounding.
+    """Return the numbers of a few such rows, or [] if the whole is flat up to its rounding.
 
     The rows are finite doubles, or Fractions. None says that nothing was found.
     """

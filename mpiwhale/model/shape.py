@@ -12,26 +12,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.errors import InputError
 from mpiwhale.exact import sets
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
-from mpiwhale.numbers.surds import radicand_in
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.arrays import exact_values
+from mpiwhale.numbers.fields import field_of
 
 Numbers = Sequence[Fraction]
 
 
-def exact_values(numerators: Exact, denominator: int = 1) -> NDArray[Any]:
-    """What users get: int64 if all are integers that fit, else Python's ints and Fractions."""
-    if denominator != 1:
-        fractions = [Fraction(value, denominator) for value in numerators.ravel().tolist()]
-        return np.array(fractions, object).reshape(numerators.shape)
-    if numerators.dtype == object and np.abs(numerators).max(initial=0) >= 2**63:
-        return numerators
-    return numerators.astype(np.int64, copy=False)
-
-
 class Shape(ABC):
+    """A zonotope with its group, which answers questions about single vertices."""
+
+    zonotope: ReducedZonotope
     dimension: int
     rank: int
     denominator: int
@@ -40,55 +34,52 @@ class Shape(ABC):
     edges: Exact
 
     def values(self, points: Exact) -> NDArray[Any]:
-        """The true coordinates."""
+        """Return the true coordinates."""
         return exact_values(points, self.denominator)
 
     def steps(self, members: Sets, walls: Sets) -> tuple[NDArray[np.int64], Sets, Exact]:
-        """For each wall of each vertex: the vertex's place, the neighbour, and the way there."""
+        """For each wall of each vertex, return the vertex's place, the neighbour and the way."""
         places, edges = np.nonzero(sets.unpack(walls, len(self.edges)))
         is_member = members[places, edges // 8] >> edges % 8 & 1
         ways = self.edges[edges] * (1 - 2 * is_member.astype(np.int64))[:, None]
         return places, sets.flip_each(members, walls), ways
 
     def members_at(self, point: Numbers) -> Sets | None:
-        """As `locate`, for a user's point. One with a square root is no vertex."""
-        if not radicand_in(point):
-            return self.locate(point)
-        if len(point) != self.dimension:
-            raise InputError(f"the point has {len(point)} coordinates, not {self.dimension}")
-        return None
+        """Do as `locate` for any exact point. One that is not rational is no vertex."""
+        return self.locate(point) if field_of(point).is_rational else None
 
     @abstractmethod
-    def points(self, members: Sets) -> Exact: ...
+    def points(self, members: Sets) -> Exact:
+        """Return the point of each vertex."""
 
     @abstractmethod
     def locate(self, point: Numbers) -> Sets | None:
-        """The members of the vertex with these true coordinates, or None if it is no vertex."""
+        """Return the members of the vertex at these true coordinates, or None if there is none."""
 
     @abstractmethod
     def maximiser(self, direction: Numbers) -> Sets:
-        """The members of the vertex that maximises a direction. A tie is an InputError."""
+        """Return the members of the vertex that maximises a direction. A tie is an InputError."""
 
     @abstractmethod
     def certificate(self, members: Sets) -> Exact:
-        """Of one vertex."""
+        """Return an integer direction that this vertex alone maximises."""
 
     @abstractmethod
     def generators(self, members: Sets) -> NDArray[Any]:
-        """The user's generators on which the certificate of one vertex is positive."""
+        """Return the user's generators on which the certificate of this vertex is positive."""
 
     @abstractmethod
     def walls(self, members: Sets) -> Sets:
-        """For each vertex, the edges that meet there."""
+        """Return the edges that meet at each vertex."""
 
     @abstractmethod
     def canonical(self, members: Sets, points: Exact) -> Exact:
-        """For each vertex, the point that stands for its orbit."""
+        """Return the point that stands for the orbit of each vertex."""
 
     @abstractmethod
     def orbit_size(self, members: Sets) -> int:
-        """Of one vertex."""
+        """Return the number of vertices in the orbit of this one."""
 
     @abstractmethod
     def orbit(self, members: Sets) -> Iterator[Exact]:
-        """The points of the orbit of one vertex, in pieces."""
+        """Yield the points of the orbit of this vertex, in pieces."""

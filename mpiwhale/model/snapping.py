@@ -11,24 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from mpiwhale.numbers.parsing import Vector
-from mpiwhale.numbers.vectors import dot, less
+from mpiwhale.numbers.vectors import Vector, dot, less, scaled
 
 _SLACK = 1e-11  # above any error of the floats here
 
 
-def scaled(factor: Any, row: Vector) -> Vector:
-    return tuple(factor * entry for entry in row)
-
-
 def unit_row(row: Vector) -> Vector:
+    """Divide a row by its largest absolute entry."""
     return scaled(1 / (max(map(abs, row), default=0) or Fraction(1)), row)
 
 
 def flattened(rows: list[Vector], tolerance: Any) -> tuple[list[Vector], int]:
-    """Onto the span of a few of them, if all lie near it as measured by the longest.
+    """Project the rows onto the span of a few, if all lie near it as measured by the longest.
 
-    With the dimension of that span, unless nothing moves.
+    The dimension of that span comes with them, unless nothing moves.
     """
     largest = max((abs(entry) for row in rows for entry in row), default=0)
     if not largest:
@@ -50,7 +46,7 @@ def flattened(rows: list[Vector], tolerance: Any) -> tuple[list[Vector], int]:
 
 
 def _candidates(rows: list[Vector], tolerance: Any) -> Iterator[tuple[int, list[int], list[int]]]:
-    """Each row in turn, with the earlier ones that may be parallel to it and the list to join."""
+    """Yield each row, with the earlier ones that may be parallel to it and the list to join."""
     numbers = [j for j, row in enumerate(rows) if any(row)]
     if not numbers:
         return
@@ -71,7 +67,7 @@ def _candidates(rows: list[Vector], tolerance: Any) -> Iterator[tuple[int, list[
 
 
 def _shortened(factor: Any, tolerance: Any) -> Fraction:
-    """Binary, and as short as a double if the tolerance allows, so denominators do not pile up."""
+    """Round to as few bits as the tolerance allows, so that denominators do not pile up."""
     bits = max(53, floor(1 / tolerance).bit_length() + 8)
     size = abs(factor)
     shift = bits + (floor(1 / size).bit_length() if size < 1 else -floor(size).bit_length())
@@ -79,7 +75,7 @@ def _shortened(factor: Any, tolerance: Any) -> Fraction:
 
 
 def turned(rows: list[Vector], tolerance: Any) -> tuple[list[Vector], dict[int, int]]:
-    """Each onto the first kept line within that angle, with the row that gave each line."""
+    """Turn each row onto the first kept line within that angle, and say whose line that is."""
     rows, leaders = list(rows), {}
     for j, near, kept in _candidates(rows, tolerance):
         for i in near:
@@ -98,7 +94,7 @@ def turned(rows: list[Vector], tolerance: Any) -> tuple[list[Vector], dict[int, 
 def merged_offsets(
     normals: list[Vector], offsets: list[Any], leaders: dict[int, int], tolerance: Any
 ) -> list[Any]:
-    """Parallel hyperplanes become one if they lie that close, or that close for their distance."""
+    """Merge parallel hyperplanes that lie that close, or that close for their distance."""
     offsets, places = list(offsets), {i: [offsets[i]] for i in leaders.values()}
     for j, i in leaders.items():
         square = dot(normals[i], normals[i])

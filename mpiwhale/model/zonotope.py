@@ -1,26 +1,44 @@
 """A zonotope as the user gave it."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
+from itertools import chain
+from typing import Any, cast
+
+import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.hints import CentreLike, GroupLike, MatrixLike
-from mpiwhale.limits import MAX_ENTRIES, check_size
+from mpiwhale.hints import CentreLike, GroupLike, MatrixLike, VectorLike
+from mpiwhale.limits import check_size
 from mpiwhale.model.graphs import graph_matrix, is_graph
+from mpiwhale.model.group_elements import group_elements, unit_vector
+from mpiwhale.numbers.arrays import machine_numbers
+from mpiwhale.numbers.fields import field_of
 from mpiwhale.numbers.parsing import as_list, exact_matrix, exact_number, exact_vector, is_list
-from mpiwhale.numbers.surds import radicand_in
+from mpiwhale.numbers.vectors import Vector
 
-Vector = tuple[Fraction, ...]
+Rows = tuple[Vector, ...]
 
 
-@dataclass(frozen=True)
+def _rows_of_array(zonotope: Any) -> Rows:
+    return tuple(tuple(map(Fraction, row)) for row in zonotope._array.tolist())
+
+
+@dataclass(frozen=True, init=False)
 class Zonotope:
-    """The sum of the segments [0, g], or of the segments [-g, g] around a centre."""
+    """The sum of the segments [0, g], or of the segments [-g, g] around a centre.
+
+    The constructor takes the fields below, and checks and converts them as `of` does.
+
+    >>> Zonotope([[1, 0], ["1/2", 0.25]]).generators[1]
+    (Fraction(1, 2), Fraction(1, 4))
+    """
 
     #: One generator a row, exactly as given: zero, repeated and parallel rows included.
-    generators: tuple[Vector, ...]
-    dimension: int
+    generators: Rows = cast(Any, cached_property(_rows_of_array))
+    dimension: int = 0
     #: If given, the segments are [-g, g] and the zonotope is centred here.
     centre: Vector | None = None
     #: Whether the generators cone an affine arrangement. The last is then at infinity.
@@ -28,11 +46,39 @@ class Zonotope:
     #: The user's own symmetries: permutations of the rows, counted from 0.
     permutations: tuple[tuple[int, ...], ...] = ()
     #: The user's own symmetries as linear maps: each sends g to the product matrix · g.
-    matrices: tuple[tuple[Vector, ...], ...] = ()
+    matrices: tuple[Rows, ...] = ()
     #: A label for summaries.
     name: str = ""
     #: The files that it was read from, which no output may replace.
     files: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    # An array of int64 or float64 is kept, and becomes Fractions only when they are asked for.
+    _array = cast(Any, None)
+
+    def __init__(
+        self,
+        generators: MatrixLike,
+        dimension: int | None = None,
+        centre: CentreLike | None = None,
+        affine: bool = False,
+        permutations: Iterable[VectorLike] = (),
+        matrices: GroupLike = (),
+        name: str = "",
+        files: Iterable[str] = (),
+    ) -> None:
+        made = _of_matrix(generators, columns=False)
+        if dimension is not None:
+            made = _in_dimension(made, dimension)
+        group = [*as_list(permutations, "the permutations"), *as_list(matrices, "the matrices")]
+        if affine and made.generators[-1:] == (unit_vector(-1, made.dimension),):
+            made = changed(made, affine=True)  # the fields of an affine Zonotope: coned already
+        elif affine and dimension is not None:
+            raise InputError(
+                "the last generator of an affine Zonotope is the hyperplane at infinity: "
+                "for rows 'a b' use Zonotope.of(rows, affine=True)"
+            )
+        made = with_options(made, centre=centre, affine=affine, group=group or None)
+        vars(self).update(vars(made), name=name, files=tuple(files))
 
     @classmethod
     def of(
@@ -54,28 +100,76 @@ class Zonotope:
         row, a column or 0, the segments are [-g, g] around it. With `affine`, a row (a, b) is the
         hyperplane a·x = b. `group` lists permutations or matrices that generate a symmetry group.
         """
-        centre = either_spelling(centre, center)
-        if is_graph(generators):
-            if columns:
-                raise InputError("only a matrix or a file can have its generators in columns")
-            generators = graph_matrix(generators)
-        rows = exact_matrix(generators, "the matrix")
-        shape: Any = getattr(generators, "shape", ())
-        width = len(rows[0]) if rows else shape[1] if len(shape) == 2 else 0
-        check_size(*((width, len(rows)) if columns else (len(rows), width)))
+        made = with_options(
+            _of_matrix(generators, columns=columns),
+            centre=either_spelling(centre, center),
+            affine=affine,
+            group=group,
+        )
+        return changed(made, name=name) if name else made
+
+
+def unchecked_zonotope(**fields: Any) -> Zonotope:
+    """Build a Zonotope from fields that are known to be exact and to fit together."""
+    made = object.__new__(Zonotope)
+    vars(made).update(fields)
+    return made
+
+
+def changed(zonotope: Zonotope, **fields: Any) -> Zonotope:
+    """Replace some fields, as `dataclasses.replace` does but with no check and no conversion."""
+    if "generators" in fields:
+        fields["_array"] = None
+    return unchecked_zonotope(**vars(zonotope) | fields)
+
+
+def _of_matrix(matrix: Any, *, columns: bool) -> Zonotope:
+    if is_graph(matrix):
         if columns:
-            rows, width = tuple(tuple(row[j] for row in rows) for j in range(width)), len(rows)
-        return with_options(cls(rows, width, name=name), centre=centre, affine=affine, group=group)
+            raise InputError("only a matrix or a file can have its generators in columns")
+        matrix = graph_matrix(matrix)
+    array = machine_numbers(matrix)
+    if array is not None and array.ndim == 2:
+        array = array.T if columns else array
+        check_size(*array.shape)
+        return unchecked_zonotope(_array=array.copy(), dimension=array.shape[1])
+    rows = matrix if _are_fractions(matrix) else exact_matrix(matrix, "the matrix")
+    shape: Any = getattr(matrix, "shape", ())
+    width = len(rows[0]) if rows else shape[1] if len(shape) == 2 else 0
+    check_size(*((width, len(rows)) if columns else (len(rows), width)))
+    if columns:
+        rows, width = tuple(tuple(row[j] for row in rows) for j in range(width)), len(rows)
+    return unchecked_zonotope(generators=rows, dimension=width)
+
+
+def _are_fractions(rows: Any) -> bool:
+    """Tell whether rows need no conversion, as when `dataclasses.replace` passes them on."""
+    return (
+        type(rows) is tuple
+        and set(map(type, rows)) == {tuple}
+        and len(set(map(len, rows))) == 1
+        and set(map(type, chain.from_iterable(rows))) == {Fraction}
+    )
+
+
+def _in_dimension(zonotope: Zonotope, dimension: int) -> Zonotope:
+    if not isinstance(dimension, int | np.integer) or dimension < 0:
+        raise InputError(f"the dimension must be a whole number from 0 on, not {dimension!r}")
+    if dimension != zonotope.dimension and (zonotope.dimension or zonotope.generators):
+        raise InputError(f"the generators have {zonotope.dimension} coordinates, not {dimension}")
+    check_size(0, dimension)
+    return changed(zonotope, dimension=int(dimension))
 
 
 def either_spelling(centre: Any, center: Any) -> Any:
+    """Return whichever of the arguments `centre` and `center` was given."""
     if centre is not None and center is not None:
         raise InputError("give centre or center, not both")
     return center if centre is None else centre
 
 
 def centre_vector(centre: Any, dimension: int) -> Vector:
-    """From a list, a matrix of one row or one column, or 0 for the origin."""
+    """Convert a centre: a list, a matrix of one row or one column, or 0 for the origin."""
     if not is_list(centre) and not getattr(centre, "shape", ()):
         try:
             number = exact_number(centre.item() if hasattr(centre, "item") else centre)
@@ -98,7 +192,7 @@ def with_options(
     affine: bool = False,
     group: GroupLike | None = None,
 ) -> Zonotope:
-    """The zonotope with these options of `Zonotope.of` applied on top of its own."""
+    """Apply these options of `Zonotope.of` on top of a zonotope's own."""
     if centre is not None:
         zonotope = _centred(zonotope, centre_vector(centre, zonotope.dimension))
     if affine and not zonotope.affine:
@@ -106,85 +200,32 @@ def with_options(
         zonotope, group = _coned(zonotope), own_group if group is None else group
     if zonotope.affine and zonotope.centre is not None:
         raise InputError("an affine arrangement has no centre: give one or the other")
-    zonotope = zonotope if group is None else _with_group(zonotope, group)
-    radicand_of(zonotope)  # which refuses a second square root
+    if group is not None:
+        permutations, matrices = group_elements(
+            group, len(zonotope.generators), zonotope.dimension, affine=zonotope.affine
+        )
+        zonotope = changed(zonotope, permutations=permutations, matrices=matrices)
+    rows = zonotope.generators if zonotope._array is None else ()
+    field_of(*rows, zonotope.centre or (), *chain(*zonotope.matrices))  # refuses a second root
     return zonotope
 
 
-def radicand_of(zonotope: Zonotope) -> int | None:
-    """The n of the one square root √n that the input holds, or None if it is rational."""
-    maps = (row for matrix in zonotope.matrices for row in matrix)
-    return radicand_in(*zonotope.generators, zonotope.centre or (), *maps)
-
-
 def _centred(zonotope: Zonotope, centre: Vector) -> Zonotope:
-    if (zonotope.generators or zonotope.dimension) and len(centre) != zonotope.dimension:
+    if len(centre) != zonotope.dimension and (zonotope.dimension or zonotope.generators):
         hint = " (are the generators columns?)" if len(centre) == len(zonotope.generators) else ""
         raise InputError(
             f"the centre has {len(centre)} coordinates, "
             f"but the generators have {zonotope.dimension}{hint}"
         )
-    check_size(len(zonotope.generators), len(centre))
-    return replace(zonotope, centre=centre, dimension=len(centre))
+    return changed(_in_dimension(zonotope, len(centre)), centre=centre)
 
 
 def _coned(zonotope: Zonotope) -> Zonotope:
-    """a·x = b becomes a·x - b·t = 0, and the hyperplane t = 0 joins them."""
+    """Turn each a·x = b into a·x - b·t = 0, and add the hyperplane t = 0."""
     if zonotope.generators and zonotope.dimension < 2:
         raise InputError("an affine hyperplane a·x = b needs a row of at least 2 entries: a, b")
     dimension = max(zonotope.dimension, 1)
     rows = tuple((*row[:-1], -row[-1]) for row in zonotope.generators)
     check_size(len(rows) + 1, dimension)
-    at_infinity = _unit(dimension - 1, dimension)
-    return replace(zonotope, generators=(*rows, at_infinity), dimension=dimension, affine=True)
-
-
-def _unit(index: int, dimension: int) -> Vector:
-    zero, one = Fraction(0), Fraction(1)
-    return tuple(one if j == index else zero for j in range(dimension))
-
-
-def _with_group(zonotope: Zonotope, group: Any) -> Zonotope:
-    """Replace the user's symmetries. Only their shape is checked here, not what they preserve."""
-    permutations, matrices = [], []
-    own_rows = len(zonotope.generators) - zonotope.affine
-    own_coordinates = zonotope.dimension - zonotope.affine
-    for index, element in enumerate(as_list(group, "the group"), 1):
-        what = f"element {index} of the group"
-        items = as_list(element, what)
-        if items and is_list(items[0]):
-            matrices.append(_linear_map(zonotope, exact_matrix(items, what), what))
-        elif len(items) == own_rows:
-            permutations.append(_permutation(items, what) + (own_rows,) * zonotope.affine)
-        elif len(items) == own_coordinates:
-            sources = sorted(range(len(items)), key=_permutation(items, what).__getitem__)
-            matrix = tuple(_unit(source, own_coordinates) for source in sources)
-            matrices.append(_linear_map(zonotope, matrix, what))
-        else:
-            raise InputError(
-                f"{what} has {len(items)} entries, but there are {own_rows} generators "
-                f"and {own_coordinates} coordinates to permute"
-            )
-        if len(permutations) * own_rows + len(matrices) * zonotope.dimension**2 > MAX_ENTRIES:
-            raise InputError(f"the group has more than {MAX_ENTRIES:,} entries, which is the limit")
-    return replace(zonotope, permutations=tuple(permutations), matrices=tuple(matrices))
-
-
-def _permutation(items: list[Any], what: str) -> tuple[int, ...]:
-    """Its smallest entry tells whether a permutation counts from 0 or from 1."""
-    images = exact_vector(items, what)
-    first = int(0 not in images)
-    if sorted(images) != list(range(first, first + len(images))):
-        raise InputError(
-            f"{what} is not a permutation of 0..{len(images) - 1} or of 1..{len(images)}"
-        )
-    return tuple(int(image) - first for image in images)
-
-
-def _linear_map(zonotope: Zonotope, matrix: tuple[Vector, ...], what: str) -> tuple[Vector, ...]:
-    size, shape = zonotope.dimension, (len(matrix), len(matrix[0]))
-    if zonotope.affine and shape == (size - 1, size - 1):
-        return (*((*row, Fraction(0)) for row in matrix), _unit(size - 1, size))
-    if shape != (size, size):
-        raise InputError(f"{what} is a {shape[0]} x {shape[1]} matrix, not {size} x {size}")
-    return matrix
+    generators = (*rows, unit_vector(-1, dimension))
+    return changed(zonotope, generators=generators, dimension=dimension, affine=True)

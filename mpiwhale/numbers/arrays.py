@@ -1,68 +1,120 @@
-"""Exact numbers as users get them: in the simplest exact type, or rounded once."""
+"""Arrays of numbers as users give and get them: in the simplest exact type, or rounded once.
+
+A `dtype` is `float` for rounded numbers and None for exact ones, as in the public calls.
+"""
 
 import math
 import struct
 import sys
 from bisect import bisect_left
+from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from mpiwhale.errors import InputError
+from mpiwhale.numbers.fields import Field
 from mpiwhale.numbers.vectors import over
+
+Dtype = type[float] | None
 
 _INFINITY_BITS = 0x7FF << 52
 
 
-def out_of_range() -> InputError:
+def machine_numbers(values: Any) -> NDArray[Any] | None:
+    """Return a plain array as int64 or finite float64 if that changes no number, or else None."""
+    if type(values) is not np.ndarray or not values.size:
+        return None
+    kind, width = values.dtype.kind, values.dtype.itemsize
+    if kind in "bi" or kind == "u" and width < 8:
+        return values.astype(np.int64, copy=False)
+    if kind == "f" and width <= 8 and np.isfinite(values).all():
+        return values.astype(np.float64, copy=False)
+    return None
+
+
+def checked_dtype(dtype: DTypeLike | None) -> Dtype:
+    """Turn any spelling of float64 into `float`, and refuse every other type."""
+    if dtype is None:
+        return None
+    with suppress(TypeError, ValueError):
+        if np.dtype(dtype) == np.float64:
+            return float
+    raise InputError("dtype must be float, or None for exact numbers")
+
+
+def _too_large() -> InputError:
     return InputError("the answer has a number that is too large for a float: ask for exact ones")
 
 
 def volume_as_float(value: Any) -> float:
-    """Only a flat zonotope may get 0."""
+    """Round a volume, but never to 0, which would call the zonotope flat."""
     try:
         rounded = float(value)
     except OverflowError:
-        raise out_of_range() from None
+        raise _too_large() from None
     if value != 0 and abs(rounded) < sys.float_info.min:
         raise InputError("the volume is too small for a float: ask for the exact one")
     return rounded
 
 
-def _each(function: Any, values: NDArray[Any], kind: Any = object) -> NDArray[Any]:
+def _each(function: Any, values: NDArray[Any]) -> NDArray[Any]:
     items = map(function, values.ravel().tolist())
-    return np.fromiter(items, kind, values.size).reshape(values.shape)
+    return np.fromiter(items, object, values.size).reshape(values.shape)
 
 
-def exact(values: NDArray[Any], denominator: int = 1) -> NDArray[Any]:
-    """Integers over a denominator: int64 if that holds them, else all ints or all Fractions."""
-    if denominator >= 2**63:
-        values = values.astype(object, copy=False)
-    if denominator > 1:
-        can_shift = values.dtype != object and denominator.bit_count() == 1
-        if can_shift and not np.bitwise_or.reduce(values, axis=None) & denominator - 1:
-            return values >> denominator.bit_length() - 1
-        if (values[:8] % denominator).any() or (values % denominator).any():
-            return _each(lambda value: Fraction(value, denominator), values)
-        values = values // denominator
+def exact_values(numerators: NDArray[Any], denominator: int = 1) -> NDArray[Any]:
+    """Divide integers: into Fractions, or over 1 into int64 where that holds them all."""
+    if denominator != 1:
+        return _each(lambda value: Fraction(value, denominator), numerators)
     with suppress(OverflowError):
-        return values.astype(np.int64, copy=False)
-    return values
+        return numerators.astype(np.int64, copy=False)
+    return numerators
 
 
-def quotients(values: NDArray[Any], denominator: int, floats: bool, whole: bool) -> NDArray[Any]:
-    """`values` are integers if `whole`, and otherwise numbers of a field."""
-    if not floats:
-        return (
-            exact(values, denominator) if whole else _each(lambda x: over(x, denominator), values)
-        )
+def simplest_values(numerators: NDArray[Any], denominator: int) -> NDArray[Any]:
+    """Divide integers as `exact_values` does, but give no Fractions if all are whole."""
+    if denominator >= 2**63:
+        numerators = numerators.astype(object, copy=False)
+    if denominator > 1:
+        can_shift = numerators.dtype != object and denominator.bit_count() == 1
+        if can_shift and not np.bitwise_or.reduce(numerators, axis=None) & denominator - 1:
+            return numerators >> denominator.bit_length() - 1
+        if (numerators[:8] % denominator).any() or (numerators % denominator).any():
+            return exact_values(numerators, denominator)
+        numerators = numerators // denominator
+    return exact_values(numerators)
+
+
+def simplest_number(value: Any) -> Any:
+    """Return a whole Fraction as an integer, and anything else as it is."""
+    return value.numerator if type(value) is Fraction and value.denominator == 1 else value
+
+
+def vector_array(vector: Iterable[Any]) -> NDArray[Any]:
+    """Return exact numbers of any kinds as int64 if that holds them, and otherwise as objects."""
+    values = np.array(list(map(simplest_number, vector)), object)
+    return exact_values(values) if set(map(type, values)) <= {int} else values
+
+
+def nearest_floats(numerators: NDArray[Any], denominators: Any) -> NDArray[np.float64]:
+    """Divide exact numbers, and round each quotient once."""
     try:
-        return _each(lambda value: float(value / denominator), values, float)
+        return (numerators.astype(object, copy=False) / denominators).astype(np.float64)
     except OverflowError:
-        raise out_of_range() from None
+        raise _too_large() from None
+
+
+def quotients(values: NDArray[Any], denominator: int, field: Field, dtype: Dtype) -> NDArray[Any]:
+    """Divide the cleared numbers of a field."""
+    if dtype is float:
+        return nearest_floats(values, denominator)
+    if field.is_rational:
+        return simplest_values(values, denominator)
+    return _each(lambda value: over(value, denominator), values)
 
 
 def _from_bits(bits: int) -> float:
@@ -70,13 +122,13 @@ def _from_bits(bits: int) -> float:
 
 
 def _square_above(bits: int) -> Fraction:
-    """The square of the point halfway from this float to the next."""
+    """Return the square of the point halfway from this float to the next."""
     value = _from_bits(bits)
     return (Fraction(value) + Fraction(math.ulp(value)) / 2) ** 2
 
 
 def over_root(top: Any, square: Any) -> float:
-    """The float nearest to top / sqrt(square), by exact comparisons."""
+    """Return the float nearest to top / sqrt(square), by exact comparisons."""
     if top == 0:
         return 0.0
     wanted, low, high = over(top * top, square), 0, _INFINITY_BITS
@@ -88,5 +140,5 @@ def over_root(top: Any, square: Any) -> float:
     if bits % 2 and _square_above(bits) == wanted:
         bits += 1
     if bits == _INFINITY_BITS:
-        raise out_of_range()
+        raise _too_large()
     return _from_bits(bits) if top > 0 else -_from_bits(bits)

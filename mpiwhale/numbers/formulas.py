@@ -23,7 +23,7 @@ _MAX_TOKENS = 100
 
 
 class Unreadable(Exception):
-    """It is no formula of numbers, + - * / and square roots."""
+    """The text is no formula of numbers, + - * / and square roots."""
 
 
 class _Parser:
@@ -96,13 +96,14 @@ class _Parser:
         return square_root(self._factor(depth + 1))
 
     def _argument(self, depth: int) -> Real:
-        """Of LaTeX, which takes only one digit unless there are braces."""
+        """Read an argument of LaTeX, which takes only one digit unless there are braces."""
         if self._next != "{" and not (self._next == "number" and len(self._tokens[-1][1]) == 1):
             raise Unreadable
         return self._factor(depth + 1)
 
 
 def parse_formula(text: str, number: Callable[[str], Real]) -> Real:
+    """Evaluate a formula exactly. `number` reads each plain number in it."""
     try:
         return _Parser(text.strip(), number).sum_until("end", 0)
     except ZeroDivisionError:
@@ -110,6 +111,7 @@ def parse_formula(text: str, number: Callable[[str], Real]) -> Real:
 
 
 def from_sympy(value: Any, number: Callable[[Any], Real]) -> Real:
+    """Evaluate an expression of SymPy exactly. `number` converts each plain number in it."""
     if value.is_Rational or value.is_Float:
         return number(value)
     if type(value).__name__ == "GoldenRatio":

@@ -15,11 +15,12 @@ import numpy as np
 from mpiwhale.errors import InputError
 from mpiwhale.limits import MAX_DIGITS, MAX_ENTRIES, MAX_EXPONENT, MAX_GENERATORS
 from mpiwhale.numbers.formulas import HAS_ROOT, Unreadable, from_sympy, parse_formula
+from mpiwhale.numbers.printing import PLAIN_DIGITS
 from mpiwhale.numbers.surds import Surd
+from mpiwhale.numbers.vectors import Vector
 
 #: A Fraction, or a Surd where the input holds a square root.
 Entry: TypeAlias = Any
-Vector = tuple[Entry, ...]
 
 # Fortran writes the exponent with D, Mathematica with *^, and Julia a fraction with //.
 _NUMBER = re.compile(
@@ -35,24 +36,22 @@ _IRRATIONAL = re.compile(
 )
 _EXACT_ONLY = "only integers, fractions, decimals and a square root like (1+sqrt(5))/2 are exact"
 _NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity|∞)", re.IGNORECASE)
-# Python refuses to convert longer integers to or from text, at its strictest setting.
-_PLAIN_DIGITS = 640
 
 
 def quoted(value: object) -> str:
-    """A short one-line form of something that the user wrote, for a message."""
+    """Return a short form of something that the user wrote, for a message."""
     if not isinstance(value, str):
         return f"a value of type {type(value).__name__}"
     return repr(value if len(value) <= 40 else value[:37] + "...")
 
 
 def looks_numeric(text: str) -> bool:
-    """Whether the text is meant as a number, NaN and infinity included."""
+    """Tell whether the text is meant as a number, NaN and infinity included."""
     return any(form.fullmatch(text) for form in (_NUMBER, _NOT_FINITE, _VULGAR, _LATEX_FRACTION))
 
 
 def _integer(digits: str) -> int:
-    if len(digits) <= _PLAIN_DIGITS:
+    if len(digits) <= PLAIN_DIGITS:
         return int(digits)
     from flint import fmpz
 
@@ -61,7 +60,7 @@ def _integer(digits: str) -> int:
 
 @lru_cache(maxsize=4096)
 def parse_number(text: str) -> Entry:
-    """An integer, a fraction, a decimal or a formula with a root, exactly: "0.1" is 1/10."""
+    """Read an integer, a fraction, a decimal or a formula with a root: "0.1" is 1/10."""
     if len(text) > MAX_DIGITS:
         raise InputError(f"a number has more than {MAX_DIGITS:,} digits, which is the limit")
     match = _NUMBER.fullmatch(text)
@@ -81,7 +80,7 @@ def parse_number(text: str) -> Entry:
 
 
 def _formula(value: Any) -> Entry:
-    """From text, or from an expression of SymPy."""
+    """Read a formula from text, or from an expression of SymPy."""
     try:
         return (parse_formula if isinstance(value, str) else from_sympy)(value, exact_number)
     except (Unreadable, InputError) as error:
@@ -108,16 +107,8 @@ def _typeset_fraction(text: str) -> Fraction:
     raise InputError(f"{quoted(text)} is not a number{reason}")
 
 
-def format_number(value: Fraction | Surd | int) -> str:
-    """What `str` gives, without Python's limit on the number of digits."""
-    if isinstance(value, Surd):
-        return str(value)
-    top, bottom = (str(Decimal(part)) for part in (value.numerator, value.denominator))
-    return top if bottom == "1" else f"{top}/{bottom}"
-
-
 def exact_number(value: Any) -> Entry:
-    """A binary float means its exact binary value; a string is read as in a file."""
+    """Convert a number of any type. A float means its binary value, and text what it says."""
     if isinstance(value, Fraction | Surd):
         return value
     if isinstance(value, int | np.integer | np.bool_):
@@ -141,7 +132,7 @@ def exact_number(value: Any) -> Entry:
 
 
 def _long_float(sign: int, mantissa: int, exponent: int, _bits: int) -> Fraction:
-    """A float of SymPy or mpmath, at its own precision."""
+    """Convert a float of SymPy or mpmath, at its own precision."""
     if exponent and not mantissa:
         raise InputError("an infinite or undefined float is not a finite number")
     if abs(exponent) > 4 * MAX_DIGITS:
@@ -150,13 +141,14 @@ def _long_float(sign: int, mantissa: int, exponent: int, _bits: int) -> Fraction
 
 
 def is_list(value: Any) -> bool:
+    """Tell whether a value holds items in order, as a list or an array does."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
 def as_list(value: Any, what: str) -> list[Any]:
-    """The items of a list or an array. Other libraries' matrices give their rows."""
+    """Return the items of a list or an array. Other libraries' matrices give their rows."""
     if hasattr(value, "is_directed"):  # its items would be the labels of its nodes
         raise InputError(f"{what} must be a list or an array, not a graph")
     if hasattr(value, "toarray"):
@@ -180,6 +172,7 @@ def as_list(value: Any, what: str) -> list[Any]:
 
 
 def exact_vector(values: Any, what: str) -> Vector:
+    """Convert a list of numbers. `what` names it in a message."""
     items = as_list(values, what)
     try:
         return tuple(map(exact_number, items))
@@ -187,7 +180,16 @@ def exact_vector(values: Any, what: str) -> Vector:
         raise InputError(f"{what}: {error}") from None
 
 
+def exact_point(values: Any, dimension: int, what: str) -> Vector:
+    """Convert a list of so many numbers. `what` names it in a message."""
+    vector = exact_vector(values, what)
+    if len(vector) != dimension:
+        raise InputError(f"{what} has {len(vector)} coordinates, not {dimension}")
+    return vector
+
+
 def exact_matrix(rows: Any, what: str) -> tuple[Vector, ...]:
+    """Convert rows of equal length. `what` names them in a message."""
     matrix: list[Vector] = []
     for index, row in enumerate(as_list(rows, what), 1):
         matrix.append(exact_vector(row, f"row {index} of {what}"))

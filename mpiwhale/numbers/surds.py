@@ -1,8 +1,7 @@
 """The numbers a + b·√n with rational a and b, exactly. They mix with integers and Fractions."""
 
 import operator
-from collections.abc import Callable, Iterable
-from decimal import Decimal
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from math import floor, gcd, isqrt, prod
@@ -10,6 +9,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from mpiwhale.errors import InputError
+from mpiwhale.numbers.printing import format_number
 
 MAX_RADICAND = 10**30  # it must be factored
 
@@ -17,21 +17,38 @@ _Parts = tuple[int, int, int]
 
 
 class Surd:
-    """(whole + times·√radicand) / bottom, in lowest terms, with a squarefree radicand.
+    """An exact number with a square root: (whole + times·√radicand) / bottom.
 
-    It is never rational: such a result is a Fraction. With a float, the result is a float.
+    Answers hold these where the input has a square root. They are in lowest terms, with a
+    squarefree radicand, and never rational: such a result is a Fraction. They mix with integers
+    and Fractions, and with a float the result is a float.
+
+    >>> golden = Surd(1, 1, 2, 5)
+    >>> golden, golden * golden - golden
+    ((1+sqrt(5))/2, Fraction(1, 1))
     """
 
     __slots__ = ("whole", "times", "bottom", "radicand")
+    whole: int
+    times: int
+    bottom: int
+    radicand: int
 
     def __init__(self, whole: int, times: int, bottom: int, radicand: int) -> None:
-        self.whole, self.times, self.bottom, self.radicand = whole, times, bottom, radicand
+        if not all(isinstance(part, Integral) for part in (whole, times, bottom, radicand)):
+            raise InputError("a Surd is made of four integers")
+        if not bottom:
+            raise InputError("a Surd cannot divide by zero")
+        value = (int(whole) + int(times) * square_root(Fraction(int(radicand)))) / int(bottom)
+        if not isinstance(value, Surd):
+            raise InputError(f"a Surd is never rational: give the Fraction {format_number(value)}")
+        self.whole, self.times, self.bottom, self.radicand = value._key()
 
     def _parts_of(self, other: Any) -> _Parts | None:
         kind = type(other)
         if kind is Surd:
             if other.radicand != self.radicand:
-                raise _two_roots(self.radicand, other.radicand)
+                raise two_roots(self.radicand, other.radicand)
             return other.whole, other.times, other.bottom
         if kind is int or kind is Fraction:
             return other.numerator, 0, other.denominator
@@ -74,7 +91,7 @@ class Surd:
 
     def __rtruediv__(self, other: Any) -> Any:
         a, b, d, n = self.whole, self.times, self.bottom, self.radicand
-        return Surd(a * d, -b * d, a * a - b * b * n, n).__mul__(other)
+        return _unchecked(a * d, -b * d, a * a - b * b * n, n).__mul__(other)
 
     def __pow__(self, power: Any) -> Any:
         if not isinstance(power, int):
@@ -82,7 +99,7 @@ class Surd:
         return prod([self if power > 0 else 1 / self] * abs(power))
 
     def __neg__(self) -> "Surd":
-        return Surd(-self.whole, -self.times, self.bottom, self.radicand)
+        return _unchecked(-self.whole, -self.times, self.bottom, self.radicand)
 
     def __pos__(self) -> "Surd":
         return self
@@ -123,7 +140,7 @@ class Surd:
         return hash(self._key())
 
     def _floor_of_top(self, shift: int) -> int:
-        """Of the numerator times 2^shift."""
+        """Return the floor of the numerator times 2^shift."""
         root = isqrt(self.times**2 * self.radicand << 2 * shift)
         return (self.whole << shift) + (root if self.times > 0 else -root - 1)
 
@@ -134,7 +151,7 @@ class Surd:
         return floor(self) + 1
 
     def __float__(self) -> float:
-        """The nearest. An irrational number is never halfway, so the two bounds come to agree."""
+        """Round once. An irrational number is never halfway, so the two bounds come to agree."""
         shift = 64
         while True:
             top, bottom = self._floor_of_top(shift), self.bottom << shift
@@ -146,11 +163,14 @@ class Surd:
         return floor(self + Fraction(1, 2)) if digits is None else round(float(self), digits)
 
     def __repr__(self) -> str:
-        """With no space, so that it is one entry of a table. mpiwhale and SymPy read it."""
-        whole, times, bottom = (Decimal(n) for n in (self.whole, abs(self.times), self.bottom))
-        text = f"{times}*" * (times != 1) + f"sqrt({self.radicand})"
-        text = f"{whole or ''}{'-' if self.times < 0 else '+' * bool(whole)}{text}"
-        return text if bottom == 1 else f"({text})/{bottom}" if whole else f"{text}/{bottom}"
+        """Write it with no space, as one entry of a table. mpiwhale and SymPy read it."""
+        whole, times, bottom = map(format_number, (self.whole, abs(self.times), self.bottom))
+        text = f"sqrt({self.radicand})" if times == "1" else f"{times}*sqrt({self.radicand})"
+        if self.whole:
+            text = f"{whole}{'-' if self.times < 0 else '+'}{text}"
+            return text if bottom == "1" else f"({text})/{bottom}"
+        text = f"-{text}" if self.times < 0 else text
+        return text if bottom == "1" else f"{text}/{bottom}"
 
     def __format__(self, spec: str) -> str:
         is_numeric = spec.endswith(tuple("eEfFgG%"))
@@ -165,15 +185,22 @@ class Surd:
 Real: TypeAlias = Fraction | Surd
 
 
+def _unchecked(whole: int, times: int, bottom: int, radicand: int) -> Surd:
+    made = object.__new__(Surd)
+    made.whole, made.times, made.bottom, made.radicand = whole, times, bottom, radicand
+    return made
+
+
 def surd(whole: int, times: int, bottom: int, radicand: int) -> Real:
+    """Return (whole + times·√radicand) / bottom in lowest terms, for a squarefree radicand."""
     if not times or not bottom:
         return Fraction(whole, bottom)
     divisor = gcd(whole, times, bottom) if bottom > 0 else -gcd(whole, times, bottom)
-    return Surd(whole // divisor, times // divisor, bottom // divisor, radicand)
+    return _unchecked(whole // divisor, times // divisor, bottom // divisor, radicand)
 
 
 def parts_of(value: Real | int) -> _Parts:
-    """The integers a, b and d of (a + b·√n) / d."""
+    """Return the integers a, b and d of (a + b·√n) / d."""
     if isinstance(value, Surd):
         return value.whole, value.times, value.bottom
     return value.numerator, 0, value.denominator
@@ -181,6 +208,7 @@ def parts_of(value: Real | int) -> _Parts:
 
 @lru_cache(maxsize=256)
 def square_root(value: Real) -> Real:
+    """Return the exact square root of a rational number."""
     from flint import fmpz
 
     if isinstance(value, Surd):
@@ -196,15 +224,8 @@ def square_root(value: Real) -> Real:
     return surd(0, isqrt(square // radicand), value.denominator, radicand)
 
 
-def radicand_in(*rows: Iterable[Any]) -> int | None:
-    """That of the one square root among the entries, or None if all are rational."""
-    found = sorted({entry.radicand for row in rows for entry in row if type(entry) is Surd})
-    if len(found) > 1:
-        raise _two_roots(*found[:2])
-    return found[0] if found else None
-
-
-def _two_roots(first: int, second: int) -> InputError:
+def two_roots(first: int, second: int) -> InputError:
+    """Return the error for an input with two different square roots."""
     return InputError(
         f"sqrt({first}) and sqrt({second}) both occur, and one input may hold only one square root"
     )

@@ -10,9 +10,9 @@ import numpy as np
 from mpiwhale.errors import InputError
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.model.shape import Shape
+from mpiwhale.numbers.arrays import nearest_floats
 from mpiwhale.report.layouts import LAYOUTS, Stream
 from mpiwhale.report.mesh import mesh_of
-from mpiwhale.report.numerals import nearest_floats
 from mpiwhale.report.output import check_output, new_file
 from mpiwhale.results.listing import Listing
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from mpiwhale.errors import InputError
 from mpiwhale.exact.limbs import Exact
-from mpiwhale.report.numerals import framed, lines, nearest_floats
+from mpiwhale.numbers.arrays import nearest_floats
+from mpiwhale.report.numerals import framed, lines
 
 
 class Stream(NamedTuple):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mpiwhale.errors import Error, InputError
 from mpiwhale.exact.limbs import Exact
-from mpiwhale.model.reduced import independent_rows
+from mpiwhale.numbers.integers import independent_rows
 from mpiwhale.results.listing import Listing
 
 MOST_VERTICES = 1_000_000

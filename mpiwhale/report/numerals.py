@@ -8,13 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.errors import InputError
 from mpiwhale.exact.limbs import Exact
-from mpiwhale.numbers.parsing import format_number
-from mpiwhale.numbers.surds import Real
+from mpiwhale.numbers.printing import decimal_text, format_number
 
 _SMALL = 2**13
-_TOO_LARGE = "the numbers are too large for floating point"
 
 
 @lru_cache(maxsize=1)
@@ -22,16 +19,7 @@ def _small_integers() -> NDArray[np.bytes_]:
     return np.arange(-_SMALL, _SMALL).astype("S5")
 
 
-def decimal_text(value: Real | int) -> str:
-    """The shortest text that is read back as the nearest float64. An integer keeps its digits."""
-    try:
-        nearest = float(value)
-    except OverflowError:
-        raise InputError(_TOO_LARGE) from None
-    return format_number(value) if getattr(value, "denominator", 0) == 1 else repr(nearest)
-
-
-def number_text(value: Real | float, decimals: bool) -> str:
+def number_text(value: Any, decimals: bool) -> str:
     """What `--decimals` chooses between."""
     if isinstance(value, float):
         return repr(value)
@@ -66,10 +54,3 @@ def lines(
 def framed(width: int, opening: str, separator: str, closing: str) -> list[str]:
     """The `around` of a plain row of numbers."""
     return [opening, *[separator] * (width - 1), closing] if width else [opening + closing]
-
-
-def nearest_floats(numerators: Exact, denominator: int) -> NDArray[Any]:
-    try:
-        return (numerators.astype(object) / denominator).astype(np.float64)
-    except OverflowError:
-        raise InputError(_TOO_LARGE) from None

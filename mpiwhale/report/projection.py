@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
 from mpiwhale.model.shape import Shape
-from mpiwhale.report.numerals import nearest_floats
+from mpiwhale.numbers.arrays import nearest_floats
 
 Floats = NDArray[np.float64]
 Edges = NDArray[np.int64]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mpiwhale.counting.result import holds_count, read_count
 from mpiwhale.errors import InputError
-from mpiwhale.report.numerals import decimal_text
+from mpiwhale.numbers.printing import decimal_text
 from mpiwhale.report.table_styles import Column, Style, Table
 from mpiwhale.results.opening import open_listing
 from mpiwhale.store.reader import open_file

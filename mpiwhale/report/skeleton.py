@@ -7,22 +7,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.geometry.body import Body
 from mpiwhale.geometry.vertices import signed_vertex_batches
-from mpiwhale.numbers.arrays import quotients
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.arrays import Dtype, quotients
+from mpiwhale.numbers.vectors import sign
 from mpiwhale.report.answers import in_pieces
 from mpiwhale.report.mesh import MOST_VERTICES, Mesh, polygons_of
 
 
-def edges_of(body: Body, floats: bool) -> Iterator[NDArray[Any]]:
+def edges_of(zonotope: ReducedZonotope, dtype: Dtype) -> Iterator[NDArray[Any]]:
     """Pairs of vertices, with the lexicographically lower first. They differ in one sign."""
-    row_of_edge = {edge: (row, way) for row, (edge, way) in enumerate(body.frame.places) if way}
+    places = enumerate(zip(zonotope.lines.of_row, zonotope.lines.lengths, strict=True))
+    row_of_edge = {edge: (row, sign(length)) for row, (edge, length) in places if edge >= 0}
     if not row_of_edge:
         return
     rows, ways = np.array(list(row_of_edge.values())).T
     batches = [
         (points, np.packbits(signs[:, rows] == ways, axis=1))
-        for points, signs in signed_vertex_batches(body, floats)
+        for points, signs in signed_vertex_batches(zonotope, dtype)
     ]
     points, masks = map(np.concatenate, zip(*batches, strict=True))
     whole = f"V{masks.shape[1]}"
@@ -39,23 +41,24 @@ def edges_of(body: Body, floats: bool) -> Iterator[NDArray[Any]]:
         yield from in_pieces(np.stack([points[lower[is_edge]], points[upper[is_edge]]], axis=1))
 
 
-def mesh_of_body(body: Body, floats: bool) -> Mesh:
-    if body.dimension != 3:
-        raise InputError(f"OFF and OBJ are for dimension 3, and this is {body.dimension}")
-    frame = body.frame
-    if frame.vertex_bound > MOST_VERTICES:
+def mesh_of_body(zonotope: ReducedZonotope, dtype: Dtype) -> Mesh:
+    if zonotope.dimension != 3:
+        raise InputError(f"OFF and OBJ are for dimension 3, and this is {zonotope.dimension}")
+    if zonotope.vertex_bound > MOST_VERTICES:
         raise InputError(
-            f"there may be {frame.vertex_bound:,} vertices, and with faces {MOST_VERTICES:,} is "
+            f"there may be {zonotope.vertex_bound:,} vertices, and with faces {MOST_VERTICES:,} is "
             "the most: use generate, and then export"
         )
-    halves = np.array(frame.edges, object).reshape(-1, 3)
-    edges, base = 2 * halves, np.array(frame.centre, object) - halves.sum(axis=0)
-    is_small = body.rational and np.abs(edges).max(initial=0) < 2**14  # products of four then fit
-    polygons = polygons_of(edges.astype(np.int64) if is_small else edges, frame.rank)
-    numbers = {(0, 0, 0): 0, **({tuple(edges[0]): 1} if frame.rank == 1 else {})}
+    halves = np.array(zonotope.half_edges, object).reshape(-1, 3)
+    edges, base = 2 * halves, np.array(zonotope.centre, object) - halves.sum(axis=0)
+    is_small = (
+        zonotope.field.is_rational and np.abs(edges).max(initial=0) < 2**14
+    )  # products of four then fit
+    polygons = polygons_of(edges.astype(np.int64) if is_small else edges, zonotope.rank)
+    numbers = {(0, 0, 0): 0, **({tuple(edges[0]): 1} if zonotope.rank == 1 else {})}
     faces = [
         [numbers.setdefault(tuple(corner), len(numbers)) for corner in corners.tolist()]
         for corners in polygons
     ]
     points = base + np.array(list(numbers), object)
-    return Mesh(quotients(points, frame.denominator, floats, body.rational), faces)
+    return Mesh(quotients(points, zonotope.scale, zonotope.field, dtype), faces)

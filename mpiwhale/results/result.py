@@ -13,8 +13,8 @@ from mpiwhale.errors import Error, InputError
 from mpiwhale.exact.columns import decode
 from mpiwhale.hints import FilePath, VectorLike
 from mpiwhale.listing.summary import LayerSize, Summary
-from mpiwhale.model.shape import exact_values
-from mpiwhale.numbers.parsing import exact_vector
+from mpiwhale.numbers.arrays import exact_values
+from mpiwhale.numbers.parsing import exact_point
 from mpiwhale.results.listing import Listing
 from mpiwhale.results.opening import open_listing
 from mpiwhale.results.vertex import Vertex
@@ -124,7 +124,7 @@ class Result:
         Raises InputError for a vertex beyond the layers of a result that is not complete.
         """
         listing = self._open()
-        members = listing.shape.members_at(exact_vector(point, "the point"))
+        members = listing.shape.members_at(exact_point(point, self.dimension, "the point"))
         if members is None:
             return None
         vertex, rows = Vertex(listing.shape, members), listing.row_of(members)

@@ -10,21 +10,9 @@ from numpy.typing import NDArray
 from mpiwhale.exact import sets
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
-from mpiwhale.model.shape import Shape, exact_values
-from mpiwhale.numbers.parsing import format_number
-from mpiwhale.numbers.surds import Surd
-
-_LONG = 10**640
-
-
-def vector_text(values: NDArray[Any]) -> str:
-    return f"({','.join(map(format_number, values.tolist()))})"
-
-
-def json_number(value: Any) -> int | str:
-    """Text stands for all but an integer, and for one so long that Python would refuse it."""
-    is_whole = not isinstance(value, Surd) and value.denominator == 1
-    return int(value) if is_whole and abs(value) < _LONG else format_number(value)
+from mpiwhale.model.shape import Shape
+from mpiwhale.numbers.arrays import exact_values
+from mpiwhale.numbers.printing import json_number, vector_text
 
 
 class Vertex:
@@ -46,7 +34,7 @@ class Vertex:
 
     @property
     def point(self) -> NDArray[Any]:
-        """Its coordinates."""
+        """The coordinates of the vertex."""
         return self._shape.values(self._points[0].copy())
 
     @property
@@ -68,16 +56,17 @@ class Vertex:
 
     @property
     def degree_below(self) -> int:
-        """Edges to the layer before."""
+        """The number of its edges to the layer before."""
         return int(sets.set_sizes(self._walls & self._members))
 
     @property
     def degree_above(self) -> int:
-        """Edges to the next layer."""
+        """The number of its edges to the next layer."""
         return self.degree - self.degree_below
 
     @property
     def degree(self) -> int:
+        """The number of its edges."""
         return int(sets.set_sizes(self._walls))
 
     @property
@@ -91,16 +80,16 @@ class Vertex:
         return self._shape.orbit_size(self._members)
 
     def neighbours(self) -> list["Vertex"]:
-        """The vertices at the other ends of its edges."""
+        """Return the vertices at the other ends of its edges."""
         flipped = sets.flip_each(self._members[None], self._walls[None])
         return [Vertex(self._shape, members) for members in flipped]
 
     def orbit(self) -> Iterator[NDArray[Any]]:
-        """Each point of its orbit once, in arrays with one point a row."""
+        """Yield each point of its orbit once, in arrays with one point a row."""
         return map(self._shape.values, self._shape.orbit(self._members))
 
     def as_dict(self) -> dict[str, Any]:
-        """The keys that describe a vertex in `mpiwhale query --json`."""
+        """Return the keys that describe a vertex in `mpiwhale query --json`."""
         vectors = ("point", "certificate", "canonical")
         counts = ("layer", "orbit_size", "degree_below", "degree_above", "degree")
         return {

@@ -8,27 +8,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.model.reduced import Arrangement, independent_rows
-from mpiwhale.model.zonotope import Vector
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.vectors import Vector
 
 
 class _NoSymmetry(Exception):
-    """Says what is wrong with one element."""
+    """It says what is wrong with one element."""
 
 
-def given_symmetries(arrangement: Arrangement) -> list[list[int]]:
-    """For each permutation and matrix of the zonotope, the signed edge that each edge goes to."""
-    zonotope = arrangement.zonotope
+def given_symmetries(zonotope: ReducedZonotope) -> list[list[int]]:
+    """Return the signed edge that each edge goes to, for each element of the user's group."""
+    if not zonotope.field.is_rational:
+        return []
+    given = zonotope.given
     kinds: list[tuple[str, Any, Any]] = [
-        ("permutation", zonotope.permutations, _from_permutation),
-        ("matrix", zonotope.matrices, _from_matrix),
+        ("permutation", given.permutations, _from_permutation),
+        ("matrix", given.matrices, _from_matrix),
     ]
     found = []
     for kind, elements, convert in kinds:
         for number, element in enumerate(elements, 1):
             try:
-                images = convert(arrangement, element)
-                infinity = arrangement.infinity
+                images = convert(zonotope, element)
+                infinity = zonotope.infinity
                 if infinity is not None and images[infinity] >> 1 != infinity:
                     raise _NoSymmetry("it moves the hyperplane at infinity")
             except _NoSymmetry as reason:
@@ -39,13 +41,12 @@ def given_symmetries(arrangement: Arrangement) -> list[list[int]]:
     return found
 
 
-def check_images(arrangement: Arrangement, elements: Sequence[Sequence[int]]) -> None:
-    """Raises InputError unless a linear map sends the edges to each list of signed edges."""
-    edges = [[edge[axis] for axis in arrangement.axes] for edge in arrangement.edges]
-    basis = independent_rows(edges)
+def check_images(zonotope: ReducedZonotope, elements: Sequence[Sequence[int]]) -> None:
+    """Raise InputError unless a linear map sends the edges to each list of signed edges."""
+    edges, basis = zonotope.on_axes(zonotope.edges), zonotope.basis
     before = _coefficients(edges, basis) if elements else None
     for images in elements:
-        if sorted(image >> 1 for image in images) != list(range(arrangement.size)):
+        if sorted(image >> 1 for image in images) != list(range(zonotope.size)):
             raise InputError("an element of the group is no permutation of the edges")
         moved = [[(1 - 2 * (image & 1)) * x for x in edges[image >> 1]] for image in images]
         if not np.all(_coefficients(moved, basis) == before):
@@ -60,16 +61,13 @@ def _signed_edges(edges: Sequence[Sequence[int]]) -> dict[tuple[Any, ...], int]:
     }
 
 
-def _from_matrix(arrangement: Arrangement, matrix: Sequence[Vector]) -> list[int]:
-    dimension = arrangement.zonotope.dimension
-    if len(matrix) != dimension or any(len(row) != dimension for row in matrix):
-        raise _NoSymmetry(f"it is not {dimension} by {dimension}")
-    known = _signed_edges(arrangement.edges)
+def _from_matrix(zonotope: ReducedZonotope, matrix: Sequence[Vector]) -> list[int]:
+    known = _signed_edges(zonotope.edges)
     images = []
-    for j, edge in enumerate(arrangement.edges):
+    for j, edge in enumerate(zonotope.edges):
         image = tuple(sum(a * x for a, x in zip(row, edge, strict=True) if x) for row in matrix)
         if image not in known:
-            row = arrangement.hyperplane_of_row.index(j)
+            row = zonotope.lines.of_row.index(j)
             raise _NoSymmetry(f"the image of row {row} (counted from 0) is no generator")
         images.append(known[image])
     if len({image >> 1 for image in images}) < len(images):
@@ -77,12 +75,8 @@ def _from_matrix(arrangement: Arrangement, matrix: Sequence[Vector]) -> list[int
     return images
 
 
-def _from_permutation(arrangement: Arrangement, permutation: Sequence[int]) -> list[int]:
-    lines, shares = arrangement.hyperplane_of_row, arrangement.share_of_row
-    if arrangement.zonotope.affine and len(permutation) == len(lines) - 1:
-        permutation = [*permutation, len(permutation)]
-    if sorted(permutation) != list(range(len(lines))):
-        raise _NoSymmetry(f"it must hold each of 0 to {len(lines) - 1} once")
+def _from_permutation(zonotope: ReducedZonotope, permutation: Sequence[int]) -> list[int]:
+    lines, shares = zonotope.lines.of_row, zonotope.share_of_row
     targets: dict[int, int] = {}
     hints: dict[int, int] = {}
     for row, image in enumerate(permutation):
@@ -90,21 +84,20 @@ def _from_permutation(arrangement: Arrangement, permutation: Sequence[int]) -> l
         if target != lines[image] or abs(shares[row]) != abs(shares[image]):
             raise _NoSymmetry(f"no linear map of them sends row {row} to row {image}")
         hints.setdefault(lines[row], 1 if shares[row] == shares[image] else -1)
-    if not arrangement.size:
+    if not zonotope.size:
         return []
-    order = [targets[j] for j in range(arrangement.size)]
-    signs = _linear_signs(arrangement, order, hints)
+    order = [targets[j] for j in range(zonotope.size)]
+    signs = _linear_signs(zonotope, order, hints)
     return [2 * target + (sign < 0) for target, sign in zip(order, signs, strict=True)]
 
 
-def _linear_signs(arrangement: Arrangement, order: list[int], hints: dict[int, int]) -> list[int]:
-    """Signs s such that a linear map sends each edge j to s[j] times edge `order[j]`.
+def _linear_signs(zonotope: ReducedZonotope, order: list[int], hints: dict[int, int]) -> list[int]:
+    """Find signs s such that a linear map sends each edge j to s[j] times edge `order[j]`.
 
     Written in a basis of edges and in its image, an edge and its image must have the same
     coefficients but for those signs. Where a sign is free, the hint decides.
     """
-    edges = [[edge[axis] for axis in arrangement.axes] for edge in arrangement.edges]
-    basis = independent_rows(edges)
+    edges, basis = zonotope.on_axes(zonotope.edges), zonotope.basis
     before = _coefficients(edges, basis)
     after = _coefficients([edges[target] for target in order], basis)
     if after is None or before is None or (abs(before) != abs(after)).any():
@@ -127,11 +120,11 @@ def _linear_signs(arrangement: Arrangement, order: list[int], hints: dict[int, i
     return signs
 
 
-def _coefficients(rows: list[list[int]], basis: Sequence[int]) -> NDArray[Any] | None:
+def _coefficients(rows: Sequence[Sequence[int]], basis: Sequence[int]) -> NDArray[Any] | None:
     from flint import fmpz_mat
 
-    square: Any = fmpz_mat([rows[i] for i in basis])
+    square: Any = fmpz_mat([list(rows[i]) for i in basis])
     if square.det() == 0:
         return None
-    solved = (fmpz_mat(rows) * square.inv()).tolist()
+    solved = (fmpz_mat(list(map(list, rows))) * square.inv()).tolist()
     return np.array([[Fraction(int(x.p), int(x.q)) for x in row] for row in solved], dtype=object)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mpiwhale.model.reduced import Arrangement, independent_rows
+from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.symmetry.chain import Permutations, StabiliserChain
 from mpiwhale.symmetry.given import given_symmetries
 from mpiwhale.symmetry.names import check_symmetry
@@ -20,7 +20,7 @@ from mpiwhale.symmetry.search import coordinate_symmetries, linear_symmetries
 class Symmetry:
     """The group that `generators` and the central symmetry generate."""
 
-    arrangement: Arrangement
+    zonotope: ReducedZonotope
     #: One of SYMMETRIES, or "group" for the user's own.
     name: str
     #: One permutation of the 2m signed edges a row. The central symmetry goes without saying.
@@ -34,12 +34,12 @@ class Symmetry:
     @cached_property
     def base(self) -> list[int]:
         """Signed edges that span the space, so that their images determine a symmetry."""
-        return [2 * edge for edge in independent_rows(self.arrangement.normals)]
+        return [2 * edge for edge in self.zonotope.basis]
 
     @cached_property
     def chain(self) -> StabiliserChain:
         """The whole group, the central symmetry included."""
-        degree = 2 * self.arrangement.size
+        degree = 2 * self.zonotope.size
         central = np.arange(degree, dtype=np.int32) ^ 1
         return StabiliserChain([*self.generators, central], self.base, degree)
 
@@ -54,28 +54,28 @@ class Symmetry:
         return bool((flips == flips[:, :1]).all())
 
 
-def find_symmetry(arrangement: Arrangement, name: str, *, up_to_sign: bool = False) -> Symmetry:
+def find_symmetry(zonotope: ReducedZonotope, name: str, *, up_to_sign: bool = False) -> Symmetry:
     """The group for a choice of SYMMETRIES. A group of the user's replaces "coordinates".
 
     A permutation of coordinates must keep each segment [0, g], unless `up_to_sign` says that
     only the hyperplanes matter. The hyperplane at infinity, if any, stays in place.
     """
     check_symmetry(name)
-    given = given_symmetries(arrangement)  # a wrong group is refused even where it is not used
+    given = given_symmetries(zonotope)  # a wrong group is refused even where it is not used
     found: list[list[int]]
     if name == "coordinates" and given:
         name, found = "group", given
-    elif name == "none" or arrangement.size == 0:
+    elif name == "none" or zonotope.size == 0:
         found = []
     elif name == "coordinates":
-        found = coordinate_symmetries(arrangement, up_to_sign)
+        found = coordinate_symmetries(zonotope, up_to_sign)
     else:
-        found = linear_symmetries(arrangement)
-    return symmetry_from_images(arrangement, name, found)
+        found = linear_symmetries(zonotope)
+    return symmetry_from_images(zonotope, name, found)
 
 
-def symmetry_from_images(arrangement: Arrangement, name: str, images: list[list[int]]) -> Symmetry:
+def symmetry_from_images(zonotope: ReducedZonotope, name: str, images: list[list[int]]) -> Symmetry:
     """The group whose generators send edge j to the signed edge `images[i][j]`."""
-    positive = np.array(images, np.int32).reshape(len(images), arrangement.size)
-    both = np.stack([positive, positive ^ 1], axis=2).reshape(len(images), 2 * arrangement.size)
-    return Symmetry(arrangement, name, both)
+    positive = np.array(images, np.int32).reshape(len(images), zonotope.size)
+    both = np.stack([positive, positive ^ 1], axis=2).reshape(len(images), 2 * zonotope.size)
+    return Symmetry(zonotope, name, both)

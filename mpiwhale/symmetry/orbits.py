@@ -23,7 +23,7 @@ FLAGS_PER_PIECE = 2**22
 
 class Orbits:
     def __init__(self, symmetry: Symmetry, plain: bool) -> None:
-        self.size = symmetry.arrangement.size
+        self.size = symmetry.zonotope.size
         self.graded = symmetry.graded
         self.cosets, order = _cosets(symmetry)
         #: Of the whole group, the central symmetry included.
@@ -74,19 +74,19 @@ class Orbits:
 
 def _cosets(symmetry: Symmetry) -> tuple[Cosets, int]:
     """The chain of the group and its order. If it is graded, of the base vertex's stabiliser."""
-    arrangement, generators = symmetry.arrangement, symmetry.generators
-    degree = 2 * arrangement.size
+    zonotope, generators = symmetry.zonotope, symmetry.generators
+    degree = 2 * zonotope.size
     if symmetry.graded:
         generators = generators ^ (generators[:, :1] & 1)
     else:
         generators = np.vstack([generators, np.arange(degree, dtype=np.int32) ^ 1])
     on_coordinates = _act_on_coordinates(symmetry, generators)
     if on_coordinates is None:
-        edges, duals = invariant_form(arrangement)
+        edges, duals = invariant_form(zonotope)
         # The factor leaves the two lowest bits to the sign, so the values name the vertex
         # even where they wrap around.
         left, right = ((part % 2**64).astype(np.uint64, order="C") for part in (edges, 4 * duals))
-        base, probes = symmetry.base, arrangement.size
+        base, probes = symmetry.base, zonotope.size
     else:
         columns, actions, base = on_coordinates
         left, right, probes = np.ascontiguousarray(columns.T).view(np.uint64), None, len(columns)
@@ -119,11 +119,11 @@ def _act_on_coordinates(
 ) -> tuple[NDArray[np.int64], Permutations, list[int]] | None:
     """The distinct columns of the edges, each generator's signed permutation of them, and a
     base. None if a generator does not permute them, or if their sums may overflow."""
-    arrangement = symmetry.arrangement
-    if sum(max(map(abs, edge)) for edge in arrangement.edges) >= 2**63:
+    zonotope = symmetry.zonotope
+    if sum(max(map(abs, edge)) for edge in zonotope.edges) >= 2**63:
         return None
-    shape = (arrangement.size, arrangement.zonotope.dimension)
-    all_columns = np.array(arrangement.edges, np.int64).reshape(shape).T
+    shape = (zonotope.size, zonotope.dimension)
+    all_columns = np.array(zonotope.edges, np.int64).reshape(shape).T
     signed: dict[bytes, int] = {}
     columns: list[NDArray[Any]] = []
     for column in all_columns:
@@ -133,11 +133,11 @@ def _act_on_coordinates(
     actions = np.empty((len(generators), len(signed)), np.int32)
     for action, generator in zip(actions, generators[:, ::2], strict=True):
         for index, column in enumerate(columns):
-            moved = np.empty(arrangement.size, np.int64)
+            moved = np.empty(zonotope.size, np.int64)
             moved[generator >> 1] = column * (1 - 2 * (generator & 1))
             image = signed.get(moved.tobytes())
             if image is None:
                 return None
             action[2 * index : 2 * index + 2] = image, image ^ 1
-    base = [signed[all_columns[axis].tobytes()] for axis in arrangement.axes]
-    return np.array(columns, np.int64).reshape(len(columns), arrangement.size), actions, base
+    base = [signed[all_columns[axis].tobytes()] for axis in zonotope.axes]
+    return np.array(columns, np.int64).reshape(len(columns), zonotope.size), actions, base

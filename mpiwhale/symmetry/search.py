@@ -14,16 +14,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.model.reduced import Arrangement, independent_rows
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.integers import independent_rows
 
 MAX_PRODUCTS = 2**21
 
 
 class _Graph:
-    def __init__(self, arrangement: Arrangement, edge_colours: Sequence[Hashable]) -> None:
-        self.size = arrangement.size
+    def __init__(self, zonotope: ReducedZonotope, edge_colours: Sequence[Hashable]) -> None:
+        self.size = zonotope.size
         self.colours: list[Hashable] = [
-            ("edge", colour, j == arrangement.infinity)
+            ("edge", colour, j == zonotope.infinity)
             for j, colour in enumerate(edge_colours)
             for _ in "+-"
         ]
@@ -48,27 +49,25 @@ class _Graph:
         return [images[: 2 * self.size : 2] for images in generators]
 
 
-def coordinate_symmetries(arrangement: Arrangement, up_to_sign: bool) -> list[list[int]]:
+def coordinate_symmetries(zonotope: ReducedZonotope, up_to_sign: bool) -> list[list[int]]:
     """The permutations of coordinates that permute the segments."""
-    zonotope = arrangement.zonotope
+    given = zonotope.given
     # Node 2j stands for the point where segment j ends, and node 2j + 1 for where it starts.
-    reach = [Fraction(1, 2)] * arrangement.size
-    if not (up_to_sign or zonotope.affine or zonotope.centre is not None):
-        reach = [Fraction(0)] * arrangement.size
-        for hyperplane, share in zip(
-            arrangement.hyperplane_of_row, arrangement.share_of_row, strict=True
-        ):
+    reach = [Fraction(1, 2)] * zonotope.size
+    if not (up_to_sign or given.affine or given.centre is not None):
+        reach = [Fraction(0)] * zonotope.size
+        for hyperplane, share in zip(zonotope.lines.of_row, zonotope.share_of_row, strict=True):
             if share > 0:
                 reach[hyperplane] += share
     ends = [
         [(part.numerator * entry, part.denominator) for entry in edge]
-        for ahead, edge in zip(reach, arrangement.edges, strict=True)
+        for ahead, edge in zip(reach, zonotope.edges, strict=True)
         for part in (ahead, ahead - 1)
     ]
     columns = Counter(zip(*ends, strict=True))  # equal coordinates move as one
     if len({tuple(sorted(column)) for column in columns}) == len(columns):
         return []
-    graph = _Graph(arrangement, [None] * arrangement.size)
+    graph = _Graph(zonotope, [None] * zonotope.size)
     for column, copies in columns.items():
         coordinate = graph.node(("coordinate", copies))
         holders = defaultdict(list)
@@ -81,9 +80,9 @@ def coordinate_symmetries(arrangement: Arrangement, up_to_sign: bool) -> list[li
     return graph.automorphisms()
 
 
-def invariant_form(arrangement: Arrangement) -> tuple[NDArray[Any], NDArray[Any]]:
+def invariant_form(zonotope: ReducedZonotope) -> tuple[NDArray[Any], NDArray[Any]]:
     """A signed permutation of the edges comes from a linear map just if it keeps their form."""
-    return form_of([[edge[i] for i in arrangement.axes] for edge in arrangement.edges])
+    return form_of(zonotope.on_axes(zonotope.edges))
 
 
 def form_of(rows: Sequence[Sequence[int]]) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -101,25 +100,25 @@ def _without_content(rows: Sequence[Sequence[Any]]) -> NDArray[Any]:
     return matrix // gcd(*matrix.flat)
 
 
-def linear_symmetries(arrangement: Arrangement) -> list[list[int]]:
+def linear_symmetries(zonotope: ReducedZonotope) -> list[list[int]]:
     """All linear maps that permute the edges up to sign."""
-    edges, duals = invariant_form(arrangement)
+    edges, duals = invariant_form(zonotope)
     lengths = (edges * duals).sum(axis=1).tolist()
-    anchors = _anchors(arrangement, lengths)
-    if len(anchors) * arrangement.size > MAX_PRODUCTS:
+    anchors = _anchors(zonotope, lengths)
+    if len(anchors) * zonotope.size > MAX_PRODUCTS:
         raise InputError(
-            f"{arrangement.size:,} generators so alike are too many to search for the full "
+            f"{zonotope.size:,} generators so alike are too many to search for the full "
             "symmetry: give a group, or use symmetry 'coordinates'"
         )
     products = edges[anchors].dot(duals.T)
     codes = {size: code for code, size in enumerate(sorted({0, *np.abs(products).flat}))}
     coded = np.array([[codes[abs(product)] for product in row] for row in products])
     negative = (products < 0).astype(np.int64)
-    graph = _Graph(arrangement, lengths)
+    graph = _Graph(zonotope, lengths)
     # Links have no colours, so each bit of a product's code gets its own copy of the nodes.
     for bit in range((len(codes) - 1).bit_length()):
         first = len(graph.colours)
-        graph.links += [(node, graph.node(("bit", bit))) for node in range(2 * arrangement.size)]
+        graph.links += [(node, graph.node(("bit", bit))) for node in range(2 * zonotope.size)]
         rows, others = np.nonzero(coded >> bit & 1)
         sources, targets = 2 * np.array(anchors)[rows], 2 * others + negative[rows, others]
         # Between two anchors, one link is enough.
@@ -129,12 +128,12 @@ def linear_symmetries(arrangement: Arrangement) -> list[list[int]]:
     return graph.automorphisms()
 
 
-def _anchors(arrangement: Arrangement, lengths: list[int]) -> list[int]:
+def _anchors(zonotope: ReducedZonotope, lengths: list[int]) -> list[int]:
     """Few edges that span the space and that every symmetry permutes: whole classes of length.
 
     Products with these determine an edge, so no other products need be compared.
     """
     alike = Counter(lengths)
-    order = sorted(range(arrangement.size), key=lambda j: (alike[lengths[j]], lengths[j]))
-    needed = {lengths[order[i]] for i in independent_rows([arrangement.normals[j] for j in order])}
+    order = sorted(range(zonotope.size), key=lambda j: (alike[lengths[j]], lengths[j]))
+    needed = {lengths[order[i]] for i in independent_rows([zonotope.normals[j] for j in order])}
     return [j for j, length in enumerate(lengths) if length in needed]

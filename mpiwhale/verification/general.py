@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mpiwhale.exact.columns import decode
 from mpiwhale.listing.problem import problem_from_spec
-from mpiwhale.numbers.parsing import format_number
+from mpiwhale.numbers.printing import format_number
 from mpiwhale.verification.checker import (
     Check,
     Checker,
@@ -65,35 +65,33 @@ def _is_unreadable(column: NDArray[Any]) -> Any:
 class GeneralChecker(Checker):
     def __init__(self, spec: dict[str, Any]) -> None:
         problem = problem_from_spec(spec, "plain")  # for the layout, the edges and the group
-        arrangement, row_dtype = problem.arrangement, problem.row_dtype
-        self.source = zonotope = arrangement.zonotope
-        self.size, self.rank, self._graded = arrangement.size, arrangement.rank, problem.graded
+        zonotope, row_dtype = problem.zonotope, problem.row_dtype
+        self.source = given = zonotope.given
+        self.size, self.rank, self._graded = zonotope.size, zonotope.rank, problem.graded
         self.canonical = CanonicalForm(problem.symmetry)
         self.datasets = {name: row_dtype[name] for name in row_dtype.names or ()}
         self.attributes = {
-            "dimension": zonotope.dimension,
+            "dimension": given.dimension,
             "symmetry": spec["symmetry"],
             "graded": int(problem.graded),
-            "denominator": format_number(arrangement.denominator),
+            "denominator": format_number(zonotope.denominator),
         }
-        rows, dimension = [row for row in zonotope.generators if any(row)], zonotope.dimension
+        rows, dimension = [row for row in given.generators if any(row)], given.dimension
         entries = len(rows) + dimension + 1
         self.piece_rows = (
             min(ENTRIES_PER_PIECE // entries, BYTES_PER_PIECE // row_dtype.itemsize) + 1
         )
 
         # A stored point times `_excess` is a sum of rows of `integers`, the centre being the last.
-        vectors = [*rows, zonotope.centre or (0,) * dimension]
-        scale = lcm(arrangement.denominator, *(x.denominator for row in vectors for x in row))
+        vectors = [*rows, given.centre or (0,) * dimension]
+        scale = lcm(zonotope.denominator, *(x.denominator for row in vectors for x in row))
         integers = [[int(x * scale) for x in row] for row in vectors]
-        self._excess = scale // arrangement.denominator
+        self._excess = scale // zonotope.denominator
         self._summands = _ExactMatrix(integers, (len(vectors), dimension))
         self._generators = _ExactMatrix(
             list(zip(*integers[:-1], strict=True)), (dimension, len(rows))
         )
-        self._edges = _ExactMatrix(
-            list(zip(*arrangement.edges, strict=True)), (dimension, self.size)
-        )
+        self._edges = _ExactMatrix(list(zip(*zonotope.edges, strict=True)), (dimension, self.size))
 
     def checks(self, layer: int, rows: Columns) -> Iterator[Check]:
         for name in _NUMBERS:

@@ -5,7 +5,7 @@ from typing import Any
 import h5py
 
 from mpiwhale.listing.summary import summarise
-from mpiwhale.numbers.parsing import format_number
+from mpiwhale.numbers.printing import format_number
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.verification.checker import Checker, Flaw, Sums
 

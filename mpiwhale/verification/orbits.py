@@ -32,7 +32,7 @@ class CanonicalForm:
     def __init__(self, symmetry: Symmetry) -> None:
         orbits = Orbits(symmetry, plain=True)
         self._cosets, self._order, self._graded = orbits.cosets, orbits.order, orbits.graded
-        self._size = symmetry.arrangement.size
+        self._size = symmetry.zonotope.size
 
     def __call__(self, members: Flags) -> tuple[Flags, NDArray[Any]]:
         """For rows of 0/1 flags: the canonical ones of their orbits, and the orbits' sizes."""

@@ -18,7 +18,7 @@ Integers = NDArray[np.int64]
 
 
 def subset_sums(weights: Iterable[Any], dtype: Any = np.int64) -> NDArray[Any]:
-    """Entry g is the product of the weights with the generator g."""
+    """Return the product of the weights with each generator g, in place g."""
     sums = np.zeros(1, dtype)
     for weight in reversed(list(weights)):
         sums = np.concatenate([sums, sums + weight])
@@ -26,22 +26,23 @@ def subset_sums(weights: Iterable[Any], dtype: Any = np.int64) -> NDArray[Any]:
 
 
 def vectors_of(generators: Integers, dimension: int) -> Integers:
+    """Return the 0/1 vector that each number stands for."""
     return generators[..., None] >> np.arange(dimension)[::-1] & 1
 
 
 def sum_of(chosen: NDArray[np.bool_]) -> Integers:
-    """The sum of the generators g with chosen[g]."""
+    """Return the sum of the generators g with chosen[g]."""
     halves = (chosen.reshape(2**i, 2, -1)[:, 1] for i in range(len(chosen).bit_length() - 1))
     return np.array([np.count_nonzero(half) for half in halves], np.int64)
 
 
 def _blocks(signs: Integers) -> Integers:
-    """For each coordinate, how many different values of the point lie below its own."""
+    """Count for each coordinate how many different values of the point lie below its own."""
     return np.unique(sum_of(signs > 0), return_inverse=True)[1]
 
 
 def _undominated(signs: Integers, blocks: Integers) -> Integers:
-    """The generators whose sign does not follow from another's by the order of the coordinates."""
+    """List the generators whose sign follows from no other's by the order of the coordinates."""
     kept, bits = np.arange(1, len(signs)), 1 << np.arange(len(blocks))[::-1]
     for low, high in combinations(np.argsort(blocks), 2):
         if blocks[low] < blocks[high]:
@@ -52,14 +53,14 @@ def _undominated(signs: Integers, blocks: Integers) -> Integers:
 
 
 def _separate_symmetrically(rows: Integers, classes: Integers) -> Integers | None:
-    """A c, constant on each class of coordinates, with c·a ≥ 1 for all rows a."""
+    """Find a c, constant on each class of coordinates, with c·a ≥ 1 for all rows a."""
     indicator = (classes[:, None] == np.unique(classes)).astype(np.int64)
     values = separate(np.unique(rows @ indicator, axis=0))
     return None if values is None else indicator @ np.array(values, np.int64)
 
 
 def certificate_of(signs: Integers) -> Integers | None:
-    """Integers c with c·g ≥ 1 on the members and ≤ -1 on the others, or None if none exist."""
+    """Return integers c with c·g ≥ 1 on the members and ≤ -1 on the others, if there are any."""
     blocks = _blocks(signs)
     kept = _undominated(signs, blocks)
     firsts = np.eye(len(blocks), dtype=np.int64)[np.unique(blocks, return_index=True)[1]]
@@ -71,7 +72,7 @@ def certificate_of(signs: Integers) -> Integers | None:
 
 
 def _follows_from_two(signs: Integers, generator: int) -> bool:
-    """Whether a signed generator is the sum of two others: the paper's oracle and its mirror."""
+    """Tell whether a signed generator is the sum of two others: the oracle and its mirror."""
     bits = [1 << place for place in range(len(signs).bit_length() - 1)]
     inside = subset_sums(bit for bit in bits if bit & generator)
     outside = subset_sums(bit for bit in bits if not bit & generator)
@@ -83,7 +84,7 @@ def _follows_from_two(signs: Integers, generator: int) -> bool:
 
 
 def walls_of(signs: Integers) -> Integers:
-    """The generators along the edges at a vertex. One LP decides an orbit of its stabiliser."""
+    """List the generators along the edges at a vertex, by one LP for each of their orbits."""
     blocks = _blocks(signs)
     kept = _undominated(signs, blocks)
     # Two generators share an orbit if they have equally many ones in each block.

@@ -3,6 +3,9 @@
 This is the dual simplex method with long steps, on arbitrary costs that keep it from stalling.
 Floating point only picks the next basis. Both verdicts are read from integers: the entries of
 the basis's adjugate are minors of a 0/1 matrix, below 2^19, so no sum nears 2^63.
+
+It stands beside `exact.simplex.Ray` since it needs no tableau of 2^d columns, and is hundreds of
+times as fast in dimension 12. Where it takes too many steps, that method takes over.
 """
 
 from collections.abc import Sequence
@@ -13,7 +16,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.exact.simplex import decompose
+from mpiwhale.exact.simplex import only_signs
+from mpiwhale.geometry.position import Witness, furthest_face, is_inside, witness_of
+from mpiwhale.model.reduced import ReducedZonotope, whale_rows
+from mpiwhale.numbers.fields import field_of
+from mpiwhale.numbers.integers import independent_rows, whole_row
+from mpiwhale.numbers.vectors import Vector
 from mpiwhale.whale.cone import subset_sums, sum_of, vectors_of
 
 MOST_STEPS = 5000
@@ -30,7 +38,9 @@ class _Verdict(NamedTuple):
 
 
 def _solve(point: Sequence[Fraction | int]) -> _Verdict | None:
-    """None if it takes too many steps."""
+    """Return the verdict, or None if the point is not rational or takes too many steps."""
+    if not field_of(point).is_rational:
+        return None
     dimension, bottom = len(point), lcm(*(x.denominator for x in point))
     adjugate, determinant = np.eye(dimension, dtype=np.int64), 1
     for axis, x in enumerate(point):
@@ -69,38 +79,48 @@ def _solve(point: Sequence[Fraction | int]) -> _Verdict | None:
 
 
 def only_summands(point: Sequence[int]) -> NDArray[np.bool_] | None:
-    """Entry g tells whether g is in a set that adds up to the point. None proves it no vertex.
+    """Return for each g whether it is in a set that adds up to the point. None means no vertex.
 
     A vertex is a sum of parts of generators in one way only, with whole ones. So any way serves.
     """
     verdict = _solve(point)
     if verdict is None:
-        return _only_summands_plain(point)
+        centred = [2 * x - 2 ** (len(point) - 1) for x in point]
+        signs = only_signs(whale_rows(len(point)).tolist(), centred)
+        return None if signs is None else np.array([0, *signs]) > 0
     return verdict.taken if verdict.normal is None and not verdict.parts else None
 
 
-def position_in_whale(point: Sequence[Fraction]) -> tuple[Any, Any, Any] | None:
-    """A facet's normal and offset unless it is inside, and the weights unless it is outside.
+def is_in_whale(whale: ReducedZonotope, point: Sequence[Any]) -> bool:
+    """Tell whether a point lies in the whale or on its boundary."""
+    verdict = _solve(point)
+    return is_inside(whale, point) if verdict is None else verdict.normal is None
+
+
+def witness_in_whale(whale: ReducedZonotope, point: Sequence[Any]) -> Witness:
+    """Find where a point lies that is no vertex. On the boundary, it names a facet as its face.
 
     A point over the denominator q meets a facet or misses it by 1/q. So it is inside if it stays
-    so when moved from the centre by 1/(2^40 q) of the way. None says that it took too many steps.
+    so when moved from the centre by 1/(2^40 q) of the way.
     """
     verdict, weights = _solve(point), None
     if verdict is not None and verdict.normal is None:
-        weights = [verdict.parts.get(g, int(flag)) for g, flag in enumerate(verdict.taken)][1:]
+        weights = tuple(verdict.parts.get(g, int(flag)) for g, flag in enumerate(verdict.taken))[1:]
         centre, far = Fraction(2 ** len(point), 4), lcm(*(x.denominator for x in point)) << 40
         verdict = _solve([x + (x - centre) / far for x in point])
     if verdict is None:
-        return None
+        return witness_of(whale, point)
     if verdict.normal is None:
-        return None, None, weights
-    return verdict.normal.tolist(), int(np.maximum(subset_sums(verdict.normal), 0).sum()), weights
+        return Witness(len(point), weights=weights)
+    offset = int(np.maximum(subset_sums(verdict.normal), 0).sum())
+    face = None if weights is None else len(point) - 1
+    return Witness(face, tuple(verdict.normal.tolist()), offset, weights)
 
 
-def _only_summands_plain(point: Sequence[int]) -> NDArray[np.bool_] | None:
-    """The same by a slow method that cannot cycle."""
-    vectors = vectors_of(np.arange(1, 2 ** len(point)), len(point)).tolist()
-    weights = decompose(vectors, point, [False] * len(vectors))
-    if weights is None or any(weight.denominator != 1 for weight in weights):
-        return None
-    return np.array([0, *weights], bool)
+def furthest_face_of_whale(whale: ReducedZonotope, direction: Vector) -> tuple[Vector, int]:
+    """Do as `furthest_face`, with no loop in Python over the generators."""
+    if not field_of(direction).is_rational:
+        return furthest_face(whale, direction)
+    products = subset_sums(whole_row(direction), object)
+    ties = vectors_of(np.flatnonzero(products == 0), len(direction))
+    return tuple(sum_of(products > 0).tolist()), len(independent_rows((ties.T @ ties).tolist()))

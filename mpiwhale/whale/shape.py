@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from math import lcm
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,12 @@ from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
 from mpiwhale.listing.kernel import VertexSolver, sum_triples
 from mpiwhale.listing.tableau import starting_tableau
+from mpiwhale.model.reduced import whale_rows
 from mpiwhale.model.shape import Numbers, Shape
+from mpiwhale.model.white_whale import WhiteWhale
 from mpiwhale.native.loader import resolve_kernel
+from mpiwhale.numbers.integers import whole_row
+from mpiwhale.numbers.printing import vector_text
 from mpiwhale.whale import cone as whale_cone
 from mpiwhale.whale.orderings import count_orderings, orderings
 from mpiwhale.whale.point import only_summands
@@ -25,14 +28,22 @@ MAX_DIMENSION = 16
 LAST_COMPILED_DIMENSION = 12
 
 
+def check_dimension(dimension: int) -> None:
+    """Refuse a whale that is too large for a query."""
+    if not 1 <= dimension <= MAX_DIMENSION:
+        raise InputError(f"the dimension must be from 1 to {MAX_DIMENSION}, not {dimension}")
+
+
 class WhaleShape(Shape):
+    """The White Whale, with the permutations of its coordinates and its central symmetry."""
+
     def __init__(self, dimension: int) -> None:
-        if not 1 <= dimension <= MAX_DIMENSION:
-            raise InputError(f"the dimension must be from 1 to {MAX_DIMENSION}, not {dimension}")
+        check_dimension(dimension)
+        self.zonotope = WhiteWhale(dimension)
         self.dimension = self.rank = dimension
         self.denominator, self.half = 1, 2 ** (dimension - 1)
         self.base = np.zeros(dimension, np.int64)
-        self.edges = whale_cone.vectors_of(np.arange(1, 2**dimension), dimension)
+        self.edges = whale_rows(dimension)
 
     @cached_property
     def _solver(self) -> VertexSolver:
@@ -43,19 +54,14 @@ class WhaleShape(Shape):
     def _signs(self, members: Sets) -> NDArray[np.int64]:
         return np.append(0, 2 * sets.unpack(members, len(self.edges)).astype(np.int64) - 1)
 
-    def _check_length(self, vector: Numbers, what: str) -> None:
-        if len(vector) != self.dimension:
-            raise InputError(f"the {what} has {len(vector)} coordinates, not {self.dimension}")
-
     def members_of(self, certificates: NDArray[Any]) -> Sets:
-        """From a file's certificates, whose sums are far too small for a float to round."""
+        """Return the members for a file's certificates, whose sums are too small to round."""
         return sets.pack(certificates.astype(np.float32) @ self.edges.T.astype(np.float32) > 0)
 
     def points(self, members: Sets) -> Exact:
         return np.array([whale_cone.sum_of(self._signs(row) > 0) for row in members])
 
     def locate(self, point: Numbers) -> Sets | None:
-        self._check_length(point, "point")
         if any(value.denominator != 1 for value in point):
             return None
         summands = only_summands([int(value) for value in point])
@@ -65,13 +71,11 @@ class WhaleShape(Shape):
         return None if whale_cone.certificate_of(self._signs(members)) is None else members
 
     def maximiser(self, direction: Numbers) -> Sets:
-        self._check_length(direction, "direction")
-        scale = lcm(*(value.denominator for value in direction))
-        products = whale_cone.subset_sums((int(value * scale) for value in direction), object)[1:]
+        products = whale_cone.subset_sums(whole_row(direction), object)[1:]
         if len(ties := np.flatnonzero(products == 0)):
             raise InputError(
-                f"the direction is orthogonal to the generator "
-                f"({','.join(map(str, self.edges[ties[0]]))}), so a whole face maximises it"
+                f"the direction is orthogonal to the generator {vector_text(self.edges[ties[0]])}, "
+                "so a whole face maximises it"
             )
         return sets.pack(products > 0)
 
@@ -104,6 +108,6 @@ class WhaleShape(Shape):
         return self.orbits(np.sort(self.points(members[None]), axis=1))
 
     def orbits(self, points: Exact) -> Iterator[Exact]:
-        """The orbits of nondecreasing vertices, in pieces."""
+        """Yield the orbits of nondecreasing vertices, in pieces."""
         for images in orderings(points, points):
             yield np.concatenate([images, self.half - images])

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from flint import fmpz_mat
 
-from mpiwhale.counting.choice import plan_count
 from mpiwhale.counting.fields import Fields, in_own_lattice, minor_bound
 from mpiwhale.model.zonotope import Zonotope
 from tests.counting import cases
+from tests.support.problems import plan_count
 
 
 def minors(rows):

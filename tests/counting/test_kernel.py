@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from mpiwhale.counting import flats, whale
-from mpiwhale.counting.choice import flats_problem, plan_count
 from mpiwhale.counting.faces import FlatSizes
 from mpiwhale.counting.fields import Fields, wide_fields
 from mpiwhale.counting.problem import Totals
@@ -16,6 +15,7 @@ from mpiwhale.model.families import family
 from mpiwhale.model.zonotope import Zonotope
 from mpiwhale.native.loader import resolve_kernel
 from tests.counting import cases
+from tests.support.problems import flats_problem, plan_count
 
 COMPILED = sorted({resolve_kernel("auto", "avx512"), resolve_kernel("auto"), "portable"})
 

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.counting.choice import flats_problem
 from mpiwhale.estimates import climb
 from mpiwhale.estimates.census import general_position, take_census
 from mpiwhale.estimates.counting import sampled_count
@@ -17,8 +16,8 @@ from mpiwhale.estimates.estimate import Job
 from mpiwhale.estimates.groups import guess_order
 from mpiwhale.estimates.listing import sampled_listing
 from mpiwhale.estimates.residues import PRIME, inverses, residues_of
-from mpiwhale.listing.problem import general_problem
 from mpiwhale.whale.choice import whale_problem
+from tests.support.problems import flats_problem, general_problem
 from tests.support.published import TOTALS
 
 AMPLE_SECONDS = 60  # the samplers stop by themselves long before

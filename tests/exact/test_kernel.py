@@ -7,7 +7,7 @@ import pytest
 
 from mpiwhale.exact import sets
 from mpiwhale.exact.limbs import from_limbs, to_limbs
-from mpiwhale.exact.simplex import decompose, lie_in_half_space, separate
+from mpiwhale.exact.simplex import Ray, lie_in_half_space, separate
 from tests.listing.test_kernel import random_rows
 
 
@@ -53,8 +53,8 @@ def test_the_exact_lps_find_what_was_planted(steep_pivots, monkeypatch):
         rows = (rows * np.sign(products)[:, None])[products != 0]
         assert rows.dot(separate(rows)).min() > 0
         assert separate([*rows, -rows[:3].sum(axis=0)]) is None
-        target, guess = rows[::2].sum(axis=0), [False] * len(rows)
-        weights = decompose(rows, target, guess)
-        assert all(0 <= weight <= 1 for weight in weights)
-        assert (np.dot(weights, rows) == target).all()
-        assert decompose(rows, rows.sum(axis=0) + rows[0], guess) is None
+        target = rows[::2].sum(axis=0) - rows[1::2].sum(axis=0)
+        ray = Ray(rows, target)
+        assert ray.stretch >= 1 and all(abs(weight) <= 1 for weight in ray.weights)
+        assert (np.dot(ray.weights, rows) == target).all()
+        assert Ray(rows, rows.sum(axis=0) + rows[0]).stretch < 1

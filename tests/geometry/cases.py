@@ -8,7 +8,9 @@ from math import gcd, lcm
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from mpiwhale.geometry.body import Body
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.model.zonotope import changed
+from mpiwhale.numbers.fields import Field
 
 
 def dot(left, right):
@@ -72,6 +74,9 @@ class Opaque:
     def __init__(self, value):
         self.value = value
 
+    def __hash__(self):
+        return hash(self.value)
+
     def __float__(self):
         return float(self.value)
 
@@ -83,8 +88,11 @@ for _name in ("eq", "ne", "lt", "le", "gt", "ge"):
     setattr(Opaque, f"__{_name}__", _lifted(getattr(operator, _name)))
 
 
-def opaque_body(zonotope):
-    return Body(np.frompyfunc(Opaque, 1, 1)(Body.of(zonotope).rows), zonotope.centre)
+def made_opaque(zonotope):
+    rows = tuple(tuple(map(Opaque, row)) for row in zonotope.generators)
+    reduced = ReducedZonotope(changed(zonotope, generators=rows))
+    reduced.field = Field()
+    return reduced
 
 
 def _whole(rng, shape, largest):

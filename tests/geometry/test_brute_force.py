@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.geometry.body import Body
 from mpiwhale.geometry.facets import exact_volume, facet_batches
-from mpiwhale.geometry.position import locate
+from mpiwhale.geometry.position import witness_of
 from mpiwhale.geometry.vertices import ordered_vertices, signed_vertex_batches
-from tests.geometry.cases import brute_facets, brute_volume, dot, opaque_body, pairs, rank
+from mpiwhale.model.reduced import ReducedZonotope
+from tests.geometry.cases import brute_facets, brute_volume, dot, made_opaque, pairs, rank
 from tests.listing.cases import brute_force, seeded_zonotope, sign_vectors
 
 SEEDS = range(200, 224)
@@ -34,11 +34,13 @@ def test_facets_and_volume(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_vertex_comes_with_its_signs(seed):
     zonotope = seeded_zonotope(seed)
-    points, signs = map(np.concatenate, zip(*signed_vertex_batches(Body.of(zonotope)), strict=True))
+    points, signs = map(
+        np.concatenate, zip(*signed_vertex_batches(ReducedZonotope(zonotope)), strict=True)
+    )
     assert sorted(map(tuple, signs.tolist())) == sorted(sign_vectors(zonotope.generators))
     weights = np.maximum(signs, 0) if zonotope.centre is None else signs
     assert (
-        points == weights.astype(object) @ Body.of(zonotope).rows + (zonotope.centre or 0)
+        points == weights.astype(object) @ ReducedZonotope(zonotope).matrix + (zonotope.centre or 0)
     ).all()
 
 
@@ -53,29 +55,31 @@ def awkward_points(rng, corners):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_points_are_placed_with_a_witness(seed):
     zonotope = seeded_zonotope(seed)
-    body, rows = Body.of(zonotope), pairs(*mpiwhale.facets(zonotope))
+    reduced, rows = ReducedZonotope(zonotope), pairs(*mpiwhale.facets(zonotope))
     points = list(awkward_points(random.Random(seed), sorted(brute_force(zonotope))))
     expected = [all(dot(normal, point) <= offset for normal, offset in rows) for point in points]
     assert mpiwhale.contains(zonotope, points).tolist() == expected
     for point, inside in zip(points, expected, strict=True):
-        found = locate(body, point)
+        found = witness_of(reduced, point)
         if not inside:
             assert found.face is None and dot(found.normal, point) > found.offset
             assert (found.normal, found.offset) in rows
             continue
         tight = [normal for normal, offset in rows if dot(normal, point) == offset]
         assert found.face == zonotope.dimension - rank(tight)
-        assert (found.normal in tight) == (found.face < body.frame.rank)
+        assert (found.normal in tight) == (found.face < reduced.rank)
         assert all((-1 if zonotope.centre else 0) <= weight <= 1 for weight in found.weights)
-        assert (np.array(found.weights, object) @ body.rows + (zonotope.centre or 0) == point).all()
+        assert (
+            np.array(found.weights, object) @ reduced.matrix + (zonotope.centre or 0) == point
+        ).all()
 
 
 @pytest.mark.parametrize("seed", SEEDS[:16])
 def test_the_twin_needs_only_an_ordered_field(seed):
     zonotope = seeded_zonotope(seed)
-    body, corners = opaque_body(zonotope), sorted(brute_force(zonotope))
-    assert list(map(tuple, ordered_vertices(body, False, False).tolist())) == corners
-    assert exact_volume(body) == brute_volume(zonotope)
-    found = map(np.concatenate, zip(*facet_batches(body, floats=True), strict=True))
+    reduced, corners = made_opaque(zonotope), sorted(brute_force(zonotope))
+    assert list(map(tuple, ordered_vertices(reduced, "lexicographic").tolist())) == corners
+    assert exact_volume(reduced) == brute_volume(zonotope)
+    found = map(np.concatenate, zip(*facet_batches(reduced, float), strict=True))
     assert pairs(*found) == pairs(*mpiwhale.facets(zonotope, dtype=float))
-    assert locate(body, corners[-1]).face == 0
+    assert witness_of(reduced, corners[-1]).face == 0

@@ -2,7 +2,9 @@
 
 import math
 import random
+from collections.abc import Iterator
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,21 +12,32 @@ from scipy.linalg import block_diag
 
 import mpiwhale
 from mpiwhale.exact.limbs import limbs_for, to_limbs
-from mpiwhale.geometry import containment, factors, growing_array, kernel
-from mpiwhale.geometry.body import Body
+from mpiwhale.geometry import containment, factors, growing_array, kernel, packing
 from mpiwhale.geometry.facets import exact_volume, facet_batches, pack_facets
-from mpiwhale.geometry.packing import pack
-from mpiwhale.geometry.vertices import ordered_vertices, signed_vertex_batches, vertex_batches
+from mpiwhale.geometry.packing import plan_walk
+from mpiwhale.geometry.vertices import (
+    ORDERS,
+    ordered_vertices,
+    signed_vertex_batches,
+    vertex_batches,
+)
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.numbers.arrays import over_root
 from tests.geometry.cases import KINDS, SHAPES, normal, pairs, seeded_rows
+from tests.support.problems import reduced
 
 SEEDS = range(4 * len(KINDS))
 
 
-def twins(seed, shape=None):
+def seeded(seed, shape=None):
     rows, centre = seeded_rows(seed, shape)
-    return Body(rows, centre), Body(rows, centre, plain=True)
+    return reduced(mpiwhale.Zonotope.of(rows, centre=centre))
+
+
+def by_twin(function, *arguments):
+    with mock.patch.object(packing, "MAX_STEP_PRODUCTS", -1):
+        found = function(*arguments)
+        return list(found) if isinstance(found, Iterator) else found
 
 
 def joined(batches):
@@ -44,30 +57,32 @@ def small_batches(monkeypatch):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_vertices_and_volume(seed, small_batches):
-    body, twin = twins(seed)
-    for boundary in {False, body.frame.rank <= 2}:
-        expected = ordered_vertices(twin, False, boundary)
-        found = ordered_vertices(body, False, boundary)
+    zonotope = seeded(seed)
+    for order in ORDERS[: 1 + (zonotope.rank <= 2)]:
+        expected = by_twin(ordered_vertices, zonotope, order)
+        found = ordered_vertices(zonotope, order)
         assert found.tolist() == expected.tolist() and types(found) == types(expected)
-        assert ordered_vertices(body, True, boundary).tolist() == expected.astype(float).tolist()
-    assert exact_volume(body) == exact_volume(twin)
-    if packed := pack_facets(body):
+        assert ordered_vertices(zonotope, order, float).tolist() == expected.astype(float).tolist()
+    assert exact_volume(zonotope) == by_twin(exact_volume, zonotope)
+    if packed := pack_facets(zonotope, zonotope.centre):
         assert kernel.count_up_to(packed, kernel.VERTICES, 10**6) == len(expected)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_facets(seed, small_batches):
-    body, twin = twins(seed)
-    assert pairs(*joined(facet_batches(body))) == pairs(*joined(facet_batches(twin)))
+    zonotope = seeded(seed)
+    assert pairs(*joined(facet_batches(zonotope))) == pairs(
+        *joined(by_twin(facet_batches, zonotope))
+    )
     if seed % len(SHAPES) < 3:
-        found, expected = (pairs(*joined(facet_batches(one, True))) for one in (body, twin))
-        assert found == expected
+        expected = pairs(*joined(by_twin(facet_batches, zonotope, float)))
+        assert pairs(*joined(facet_batches(zonotope, float))) == expected
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_pairs_of_doubles_round_as_the_integers_do(seed):
-    body, _ = twins(seed, [(200, 2), (30, 3), (13, 4), (10, 6)][seed % 4])
-    if not (packed := pack_facets(body)):
+    zonotope = seeded(seed, [(200, 2), (30, 3), (13, 4), (10, 6)][seed % 4])
+    if not (packed := pack_facets(zonotope, zonotope.centre)):
         return
     batches = kernel.halves(packed, kernel.FACETS)
     expected = joined(kernel.unit_facets(batch, packed.denominator)[:2] for batch in batches)
@@ -80,23 +95,23 @@ def test_pairs_of_doubles_round_as_the_integers_do(seed):
 
 @pytest.mark.parametrize("seed", SEEDS[: 2 * len(KINDS)])
 def test_points(seed, small_batches):
-    body, twin = twins(seed)
-    corners = np.random.default_rng(seed).choice(ordered_vertices(body, False, False), 6)
+    zonotope = seeded(seed)
+    corners = np.random.default_rng(seed).choice(ordered_vertices(zonotope, "lexicographic"), 6)
     exact = np.concatenate([corners, (corners[:3] + corners[3:].astype(object)) * Fraction(1, 2)])
     rounded = exact.astype(float)
     for points in (exact, np.concatenate([rounded, np.nextafter(rounded[:4], rounded[4:8])])):
         assert (
-            containment.are_inside(body, points).tolist()
-            == containment.are_inside(twin, points).tolist()
+            containment.are_inside(zonotope, points).tolist()
+            == by_twin(containment.are_inside, zonotope, points).tolist()
         )
 
 
 @pytest.mark.parametrize(("seed", "shape"), [(1, (130, 2)), (2, (14, 3)), (12, (9, 5))])
 def test_batches_and_signs(seed, shape, small_batches):
-    body, twin = twins(seed, shape)
-    found, expected = (pairs(*joined(signed_vertex_batches(one))) for one in (body, twin))
-    assert found == expected
-    streamed = np.concatenate(list(vertex_batches(body)))
+    zonotope = seeded(seed, shape)
+    expected = pairs(*joined(by_twin(signed_vertex_batches, zonotope)))
+    assert pairs(*joined(signed_vertex_batches(zonotope))) == expected
+    streamed = np.concatenate(list(vertex_batches(zonotope)))
     assert sorted(map(tuple, streamed.tolist())) == [point for point, _ in expected]
 
 
@@ -106,10 +121,15 @@ def test_many_rows_in_a_few_planes(seed):
     rows = rng.integers(-6, 7, (24 - 8 * (seed % 2), dimension))
     rows[np.arange(2, len(rows)), rng.integers(0, 2, len(rows) - 2)] = 0
     rows = rows @ (np.eye(dimension) + rng.integers(0, 2**40, (dimension,) * 2) * (seed // 2 % 2))
-    body, twin = Body(rows), Body(rows, plain=True)
-    assert (ordered_vertices(body, False, False) == ordered_vertices(twin, False, False)).all()
-    assert pairs(*joined(facet_batches(body))) == pairs(*joined(facet_batches(twin)))
-    assert exact_volume(body) == exact_volume(twin)
+    zonotope = reduced(rows)
+    assert (
+        ordered_vertices(zonotope, "lexicographic")
+        == by_twin(ordered_vertices, zonotope, "lexicographic")
+    ).all()
+    assert pairs(*joined(facet_batches(zonotope))) == pairs(
+        *joined(by_twin(facet_batches, zonotope))
+    )
+    assert exact_volume(zonotope) == by_twin(exact_volume, zonotope)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -117,20 +137,23 @@ def test_products_are_split(seed, small_batches, monkeypatch):
     rng = np.random.default_rng(seed)
     blocks = [rng.integers(-3, 4, shape) for shape in [(4, 2), (2, 1), (5, 3)][: 2 + seed % 2]]
     rows = rng.permutation(block_diag(*blocks))
-    body = Body(rows @ rng.integers(-9, 10, (rows.shape[1], 9)) * 0.25)
+    zonotope = reduced(rows @ rng.integers(-9, 10, (rows.shape[1], 9)) * 0.25)
     monkeypatch.setattr(factors, "LEAST_ROWS", 100)
-    expected = pairs(*joined(signed_vertex_batches(body)))
+    expected = pairs(*joined(signed_vertex_batches(zonotope)))
     monkeypatch.setattr(factors, "LEAST_ROWS", 0)
-    assert pairs(*joined(signed_vertex_batches(body))) == expected
-    packed = pack(body, body.frame.directions, body.frame.edges, body.frame.centre)
-    assert len(factors._factors(body.frame.directions, packed)) >= len(blocks)
-    assert factors.count_vertices(body.frame.directions, packed, 10**6) == len(expected)
+    assert pairs(*joined(signed_vertex_batches(zonotope))) == expected
+    directions, _, packed = plan_walk(zonotope, zonotope.half_edges, zonotope.centre)
+    assert len(factors._factors(directions, packed)) >= len(blocks)
+    assert factors.count_vertices(directions, packed, 10**6) == len(expected)
 
 
 @pytest.mark.parametrize("seed", range(len(KINDS)))
 def test_long_polygons(seed):
-    body, twin = twins(seed, (5000 if seed == 1 else 120, 2))
-    assert (ordered_vertices(body, True, True) == ordered_vertices(twin, True, True)).all()
+    zonotope = seeded(seed, (5000 if seed == 1 else 120, 2))
+    assert (
+        ordered_vertices(zonotope, "boundary", float)
+        == by_twin(ordered_vertices, zonotope, "boundary", float)
+    ).all()
 
 
 @pytest.mark.parametrize("denominator", [1, 2**70, 2**1200, 3, 10**30, 3 * 2**1100])
@@ -142,7 +165,7 @@ def test_rounding_at_and_beside_the_middle_of_two_doubles(denominator):
         odd = denominator // (denominator & -denominator)
         values = [way * (x * odd + off) for x in middles for off in (-1, 0, 1) for way in (1, -1)]
         limbs = to_limbs([values], limbs_for(max(values)))
-        assert kernel.numbers(limbs, denominator, True).tolist() == [
+        assert kernel.numbers(limbs, denominator, float).tolist() == [
             [value / denominator for value in values]
         ]
 

@@ -8,7 +8,7 @@ import pytest
 
 import mpiwhale
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.sources import resolve_source
+from mpiwhale.inputs.sources import reduce_source
 from tests.support.running import run
 
 SAMPLES = "nm,x,y\n400,1,0\n450,0,1\n500,1,1\n"
@@ -50,11 +50,11 @@ def test_standard_input(command, stdin, said):
 
 
 def test_a_colon_in_a_name(save):
-    assert resolve_source(str(save("1 2\n", "a:b"))).generators == ((1, 2),)
+    assert reduce_source(str(save("1 2\n", "a:b"))).given.generators == ((1, 2),)
     with pytest.raises(InputError, match="a table has no named parts"):
-        resolve_source(f"{save('1 2')}:G")
+        reduce_source(f"{save('1 2')}:G")
     with pytest.raises(InputError, match="missing.npz:G: cannot read it"):
-        resolve_source("missing.npz:G")
+        reduce_source("missing.npz:G")
 
 
 @pytest.mark.parametrize("name", ["generate", "count"])
@@ -74,8 +74,8 @@ def test_a_zonotope_remembers_its_files(save):
     path = save("1 0\n")
     for source in (path, mpiwhale.read_zonotope(path, centre=0)):
         with pytest.raises(InputError, match="is an input"):
-            resolve_source(source, path)
-        assert resolve_source(source, path.with_name("new.h5")).dimension == 2
+            reduce_source(source, output=path)
+        assert reduce_source(source, output=path.with_name("new.h5")).dimension == 2
     assert mpiwhale.read_zonotope(path) == mpiwhale.Zonotope.of([[1, 0]], name=path.name)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.files import read_zonotope
-from mpiwhale.numbers.parsing import format_number
+from mpiwhale.numbers.printing import format_number
 
 MATRIX = ((1, 0, -2), (Fraction(1, 10), 3, 4))
 SPELLINGS = [

@@ -10,7 +10,8 @@ import pytest
 import sympy
 
 import mpiwhale
-from mpiwhale.counting.radical import in_prime_fields
+from mpiwhale.counting.fields import primes_beyond
+from mpiwhale.numbers.fields import QuadraticField
 from mpiwhale.numbers.surds import square_root
 from tests.listing.cases import brute_force
 from tests.numbers.test_surds import PHI, ROOT
@@ -93,7 +94,9 @@ def test_against_brute_force(seed):
 def test_the_primes_outweigh_the_norm_of_every_minor():
     rng = random.Random(0)
     rows = [[rng.randint(-(10**12), 10**12) for _ in range(4)] for _ in range(5)]
-    images, primes = in_prime_fields(rows, 5, "seed")
+    field = QuadraticField(5)
+    primes = primes_beyond(field.norm_bound(rows), "seed", field.has_image_modulo)
+    images = field.residues(rows, primes)
     numbers = [[a + b * ROOT, c + d * ROOT] for a, b, c, d in rows]
     for (i, j), prime in product(combinations(range(5), 2), primes):
         minor = determinant([numbers[i], numbers[j]])

@@ -75,7 +75,7 @@ def test_it_needs_no_mpi_and_leaves_no_file(tmp_path):
 @pytest.mark.filterwarnings("ignore:there may be up to")
 @pytest.mark.parametrize("call", [mpiwhale.vertices, mpiwhale.facets])
 def test_what_is_far_too_large_is_refused_without_a_count(call, monkeypatch):
-    monkeypatch.delattr("mpiwhale.jobs.memory_check.pack")
+    monkeypatch.delattr("mpiwhale.jobs.memory_check.plan_walk")
     for source in ("whale:9", np.random.default_rng(0).normal(size=(200, 20))):
         with pytest.raises(mpiwhale.Error, match="do not fit in memory.*generate"):
             call(source)

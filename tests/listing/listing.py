@@ -33,6 +33,6 @@ def tallied_degrees(problem, layers):
 
 
 def exact_points(problem, numerators):
-    denominator = problem.arrangement.denominator
+    denominator = problem.zonotope.denominator
     values = decode(numerators) if numerators.dtype.kind == "S" else numerators
     return [tuple(Fraction(x, denominator) for x in row) for row in values.tolist()]

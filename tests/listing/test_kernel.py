@@ -10,9 +10,9 @@ from mpiwhale.exact import sets
 from mpiwhale.exact.simplex import separate
 from mpiwhale.inputs.files import as_zonotope
 from mpiwhale.listing.kernel import VertexSolver, sum_triples
-from mpiwhale.listing.problem import general_problem
 from mpiwhale.listing.tableau import starting_tableau
 from mpiwhale.native.loader import resolve_kernel
+from tests.support.problems import general_problem
 
 NO_TRIPLES = np.empty((0, 3), np.int32)
 
@@ -22,13 +22,13 @@ def random_rows(rng, count, rank, bits):
 
 
 def random_vertices(problem, rng, count):
-    normals = np.array(problem.arrangement.normals, dtype=object)
+    normals = np.array(problem.zonotope.normals, dtype=object)
     directions = np.array(random_rows(rng, count, normals.shape[1], 40), dtype=object)
     return sets.pack(directions.dot(normals.T) > 0)
 
 
 def check_with_the_exact_lp(problem, members):
-    normals = np.array(problem.arrangement.normals, dtype=object)
+    normals = np.array(problem.zonotope.normals, dtype=object)
     walls, certificates = problem.solver.solve(members)
     size = len(normals)
     for flags, wall_flags, certificate in zip(
@@ -61,7 +61,7 @@ def test_walls_and_certificates_at_every_length(rank, bits, kernel):
 def test_determinants_with_many_factors_of_two(twos):
     rng = random.Random(twos)
     rows = [[x << twos * rng.randint(0, 1) for x in row] for row in random_rows(rng, 10, 3, 3)]
-    problem = general_problem(as_zonotope(rows), "none")
+    problem = general_problem(rows, "none")
     check_with_the_exact_lp(problem, random_vertices(problem, rng, 6))
 
 
@@ -69,7 +69,7 @@ def test_determinants_with_many_factors_of_two(twos):
 def test_an_overflow_moves_to_a_wider_arithmetic_and_changes_no_byte(bits, tier):
     rng = random.Random(bits)
     rows = [*np.eye(3, dtype=int).tolist(), *random_rows(rng, 30, 3, bits + 1)]
-    fast, portable = (general_problem(as_zonotope(rows), "none", k) for k in ("auto", "portable"))
+    fast, portable = (general_problem(rows, "none", k) for k in ("auto", "portable"))
     members = random_vertices(fast, rng, 300)
     assert fast.rows(members).tobytes() == portable.rows(members).tobytes()
     if tier or fast.kernel == "avx2":
@@ -80,8 +80,8 @@ def test_an_overflow_moves_to_a_wider_arithmetic_and_changes_no_byte(bits, tier)
 
 @pytest.mark.parametrize("family", ["roots:E7", "roots:B5", "whale:6"])
 def test_the_oracle_changes_no_wall(family):
-    problem = general_problem(as_zonotope(family), "none")
-    arrangement = problem.arrangement
+    problem = general_problem(family, "none")
+    arrangement = problem.zonotope
     assert len(sum_triples(arrangement.edges)) > arrangement.size
     start = starting_tableau(arrangement.normals, [point // 2 for point in problem.symmetry.base])
     unaided = VertexSolver(start, NO_TRIPLES, resolve_kernel("auto"))
@@ -91,7 +91,7 @@ def test_the_oracle_changes_no_wall(family):
 
 @pytest.mark.parametrize("family", ["threshold:6", "moment:5,20", "moment:9,30"])
 def test_the_least_index_rule_finds_the_same_walls(family, monkeypatch):
-    steep, cautious = (general_problem(as_zonotope(family), "none") for _ in range(2))
+    steep, cautious = (general_problem(family, "none") for _ in range(2))
     members = random_vertices(steep, random.Random(3), 100)
     walls, _ = steep.solver.solve(members)
     monkeypatch.setattr("mpiwhale.listing.kernel.STEEP_PIVOTS_PER_ROW", 0)

@@ -10,10 +10,11 @@ import pytest
 from mpiwhale.errors import InputError
 from mpiwhale.exact.columns import decode
 from mpiwhale.inputs.files import as_zonotope
-from mpiwhale.listing.problem import general_problem, problem_from_spec
+from mpiwhale.listing.problem import problem_from_spec
 from mpiwhale.symmetry.names import SYMMETRIES
 from tests.listing.cases import brute_force, degree_counts, seeded_zonotope
 from tests.listing.listing import exact_points, list_layers, tallied_degrees
+from tests.support.problems import general_problem
 
 
 def dot(a, b):
@@ -103,7 +104,7 @@ def test_edge_cases(rows, centre, symmetry):
     ],
 )
 def test_published_counts(family, symmetry, vertices):
-    problem = general_problem(as_zonotope(family), symmetry)
+    problem = general_problem(family, symmetry)
     assert tallied_degrees(problem, list_layers(problem)).total() == vertices
 
 
@@ -126,7 +127,7 @@ def test_a_group_too_large_for_64_bits():
 
 @pytest.mark.parametrize("symmetry", SYMMETRIES)
 def test_layers_are_distances_and_rows_are_in_order_of_hash(symmetry):
-    problem = general_problem(as_zonotope("threshold:4"), symmetry)
+    problem = general_problem("threshold:4", symmetry)
     layers = list_layers(problem)
     layer_of = {row["members"].tobytes(): k for k, rows in enumerate(layers) for row in rows}
     for layer, rows in enumerate(layers):
@@ -138,7 +139,7 @@ def test_layers_are_distances_and_rows_are_in_order_of_hash(symmetry):
 
 
 def test_a_table_ignores_the_order_of_arrivals_and_equal_hashes():
-    problem = general_problem(as_zonotope("threshold:5"), "full")
+    problem = general_problem("threshold:5", "full")
     layers = list_layers(problem)
     parts = [problem.exclusions(k, layers[k]) for k in (5, 6)]
     arrivals = np.concatenate([*parts, problem.expand(6, problem.broadcast_part(layers[6]))])

@@ -9,10 +9,10 @@ import pytest
 
 import mpiwhale
 from mpiwhale.listing import kernel
-from mpiwhale.listing.problem import general_problem
 from mpiwhale.parallel import pace, stopping
 from mpiwhale.parallel.team import Team
 from tests.parallel.giving_up import check_giving_up
+from tests.support.problems import general_problem
 
 
 @pytest.mark.parametrize("job", ["generate", "count"])

@@ -9,7 +9,6 @@ import pytest
 
 import mpiwhale
 from mpiwhale.numbers.parsing import exact_number
-from mpiwhale.results.position import answer
 from mpiwhale.whale import point as whale_point
 from tests.geometry.cases import rank
 from tests.listing.cases import seeded_zonotope
@@ -63,7 +62,7 @@ def test_points_and_directions(source):
             a + b - c,
         ):
             found, slacks = (
-                answer(source, "coordinates", point, None, None),
+                mpiwhale.locate(source, point).as_dict(),
                 offsets - normals @ point,
             )
             expected = "boundary" if 0 in slacks[is_proper].tolist() else "inside"
@@ -73,7 +72,7 @@ def test_points_and_directions(source):
             assert_proved(zonotope, point, json.loads(json.dumps(found)))
         for direction in (normals[side], normals[side] + normals[0], a - b):
             found, values = (
-                answer(source, "coordinates", None, direction, None),
+                mpiwhale.maximum(source, direction).as_dict(),
                 corners @ direction,
             )
             face = corners[values == values.max()]
@@ -87,18 +86,18 @@ def test_points_and_directions(source):
 
 def test_the_whale_beyond_the_limit_on_directions():
     for point, position in (([9000] * 15, "inside"), ([0] + [4096] * 14, "boundary")):
-        found = answer(15, "coordinates", point, None, None)
+        found = mpiwhale.locate(15, point).as_dict()
         assert found["position"] == position and len(found["witness"]["weights"]) == 2**15 - 1
-    assert answer(15, "coordinates", [1] + [2**14] * 14, None, None)["position"] == "outside"
-    found = answer(16, "coordinates", None, [1] + [0] * 15, None)
+    assert mpiwhale.locate(15, [1] + [2**14] * 14).as_dict()["position"] == "outside"
+    found = mpiwhale.maximum(16, [1] + [0] * 15).as_dict()
     assert (found["maximum"], found["face_dimension"]) == (2**15, 15)
 
 
 def test_the_whale_by_the_general_method(monkeypatch):
-    assert answer(3, "coordinates", ["sqrt(2)", 2, 0], None, None)["position"] == "boundary"
-    assert answer(2, "coordinates", None, ["sqrt(2)", -1], None)["point"] == [2, 1]
+    assert mpiwhale.locate(3, ["sqrt(2)", 2, 0]).as_dict()["position"] == "boundary"
+    assert mpiwhale.maximum(2, ["sqrt(2)", -1]).as_dict()["point"] == [2, 1]
     monkeypatch.setattr(whale_point, "MOST_STEPS", 0)
-    assert answer(3, "coordinates", [1, 2, 2], None, None)["position"] == "inside"
+    assert mpiwhale.locate(3, [1, 2, 2]).as_dict()["position"] == "inside"
 
 
 def test_the_command(command, tmp_path):

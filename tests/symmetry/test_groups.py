@@ -9,44 +9,45 @@ import pytest
 
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.files import as_zonotope
-from mpiwhale.listing.problem import general_problem
-from mpiwhale.model.reduced import MAX_HYPERPLANES, MAX_RANK, reduce_zonotope
+from mpiwhale.limits import MAX_DIRECTIONS, MAX_RANK
+from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.symmetry.chain import StabiliserChain
 from mpiwhale.symmetry.group import find_symmetry
 from tests.listing.cases import degenerate
 from tests.listing.listing import list_layers
 from tests.listing.test_listing import check_against_brute_force
+from tests.support.problems import general_problem
 
 HEXAGON = [[1, 0], [0, 1], [1, 1]]
 
 
 def group_of(source, name="coordinates", **options):
-    return find_symmetry(reduce_zonotope(as_zonotope(source, **options)), name)
+    return find_symmetry(ReducedZonotope(as_zonotope(source, **options)), name)
 
 
 def test_rows_on_a_line_become_one_edge():
-    arrangement = reduce_zonotope(as_zonotope([[0, 0, 0], [2, 4, 0], ["-1/2", -1, 0], [0, 0, 3]]))
-    assert arrangement.hyperplane_of_row == (-1, 0, 0, 1)
+    arrangement = ReducedZonotope(as_zonotope([[0, 0, 0], [2, 4, 0], ["-1/2", -1, 0], [0, 0, 3]]))
+    assert arrangement.lines.of_row == [-1, 0, 0, 1]
     assert (arrangement.axes, arrangement.normals) == ((0, 2), ((1, 0), (0, 1)))
     assert (arrangement.denominator, arrangement.base) == (2, (-1, -2, 0))
     assert arrangement.edges == ((5, 10, 0), (0, 0, 6))
 
 
 def test_the_origin_is_the_base_whenever_it_is_a_vertex():
-    assert reduce_zonotope(as_zonotope([[-9, 1], [9, 1], [-1, 5], [100, -1]])).base == (0, 0)
+    assert ReducedZonotope(as_zonotope([[-9, 1], [9, 1], [-1, 5], [100, -1]])).base == (0, 0)
 
 
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
         (lambda: np.eye(MAX_RANK + 1, dtype=int), "rank 64"),
-        (lambda: [[1, t] for t in range(MAX_HYPERPLANES + 1)], "directions"),
+        (lambda: [[1, t] for t in range(MAX_DIRECTIONS + 1)], "directions"),
         (lambda: [[1, 2**60_000], [1, 0]], "bits"),
     ],
 )
 def test_limits_are_refused(rows, cause):
     with pytest.raises(InputError, match=cause):
-        reduce_zonotope(as_zonotope(rows()))
+        find_symmetry(ReducedZonotope(as_zonotope(rows())), "none")
 
 
 @pytest.mark.parametrize(
@@ -69,7 +70,7 @@ def test_orders_of_known_groups(family, name, order):
 @pytest.mark.parametrize("seed", range(12))
 def test_full_finds_every_linear_map(seed):
     symmetry = group_of([row[:3] for row in degenerate(random.Random(seed))], "full")
-    arrangement = symmetry.arrangement
+    arrangement = symmetry.zonotope
     edges = np.array(arrangement.edges)[:, arrangement.axes]
     signed = {tuple(edge) for edge in np.vstack([edges, -edges])}
     coefficients = edges @ np.linalg.inv(edges[[point // 2 for point in symmetry.base]])
@@ -97,12 +98,12 @@ def test_coordinates_keeps_segments_unless_only_hyperplanes_matter():
     assert group_of(triangle).order == 2
     assert group_of(triangle, centre=[0, 0, 0]).order == 12
     assert group_of(triangle + [[-x for x in row] for row in triangle]).order == 12
-    arrangement = reduce_zonotope(as_zonotope(triangle))
+    arrangement = ReducedZonotope(as_zonotope(triangle))
     assert find_symmetry(arrangement, "coordinates", up_to_sign=True).order == 12
 
 
 def test_under_all_permutations_canonical_points_are_sorted():
-    for rows in list_layers(general_problem(as_zonotope("whale:5"))):
+    for rows in list_layers(general_problem("whale:5")):
         assert (np.diff(rows["points"]) >= 0).all()
 
 

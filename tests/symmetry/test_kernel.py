@@ -5,11 +5,10 @@ import random
 import numpy as np
 import pytest
 
-from mpiwhale.inputs.files import as_zonotope
-from mpiwhale.listing.problem import general_problem
 from mpiwhale.symmetry.canonical import least_images, least_images_plain
 from mpiwhale.symmetry.orbits import Orbits
 from tests.listing.test_kernel import random_vertices
+from tests.support.problems import general_problem
 
 
 @pytest.mark.parametrize(
@@ -26,7 +25,7 @@ from tests.listing.test_kernel import random_vertices
     ],
 )
 def test_least_images_match_the_plain_twin(source, name):
-    problem = general_problem(as_zonotope(source), name)
+    problem = general_problem(source, name)
     cosets = Orbits(problem.symmetry, plain=False).cosets
     members = random_vertices(problem, random.Random(2), 12 if cosets.levels < 10 else 2)
     for level, halves in [(0, problem.graded), (min(1, cosets.levels), False)]:

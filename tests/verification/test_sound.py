@@ -10,13 +10,13 @@ import pytest
 
 import mpiwhale
 from mpiwhale.exact.sets import pack, unpack
-from mpiwhale.listing.problem import general_problem
 from mpiwhale.parallel.team import Team
 from mpiwhale.verification import general as verify_general
 from mpiwhale.verification import orbits as verify_orbits
 from mpiwhale.verification import scan as verify_scan
 from mpiwhale.verification import walls as verify_walls
 from mpiwhale.verification import whale as verify_whale
+from tests.support.problems import general_problem
 from tests.support.running import refusal, run
 
 
@@ -83,7 +83,7 @@ def test_subset_sums_do_not_overflow(dimension, largest):
 def test_canonical_forms_agree_with_the_plain_twin(name, symmetry, monkeypatch):
     monkeypatch.setattr(verify_orbits, "MOST_FLAGS", 2000)
     problem = general_problem(mpiwhale.family(name), symmetry, "plain")
-    edges = np.array(problem.arrangement.edges)
+    edges = np.array(problem.zonotope.edges)
     members = np.random.default_rng(0).normal(size=(60, edges.shape[1])) @ edges.T > 0
     expected, sizes = problem.canonical(pack(members))
     found = verify_orbits.CanonicalForm(problem.symmetry)(members.astype(np.uint8))

@@ -8,7 +8,8 @@ from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.roots import lines_without_brackets, starts_with_formula
 from mpiwhale.inputs.text import Line, at_line, rectangle
 from mpiwhale.limits import MAX_ENTRIES
-from mpiwhale.numbers.parsing import Vector, quoted
+from mpiwhale.numbers.parsing import quoted
+from mpiwhale.numbers.vectors import Vector
 
 _CLOSING = {"[": "]", "(": ")", "{": "}"}
 _TOKEN = re.compile(r"[][(){},;]|[^][(){},;\s]+")

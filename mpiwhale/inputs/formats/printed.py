@@ -6,7 +6,8 @@ from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.formats.brackets import parse_brackets, rows_of
 from mpiwhale.inputs.text import Line, at_line, rectangle
-from mpiwhale.numbers.parsing import Vector, quoted
+from mpiwhale.numbers.parsing import quoted
+from mpiwhale.numbers.vectors import Vector
 
 _JULIA = re.compile(
     r"\s*(\d{1,9})(?:[×x](\d{1,9})|-element) .{0,200}(?:\{.{1,200}|with eltype .{1,200}):\s*"

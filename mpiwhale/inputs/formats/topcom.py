@@ -10,8 +10,9 @@ from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.formats import brackets
 from mpiwhale.inputs.roots import lines_without_brackets
 from mpiwhale.inputs.text import Line, at_line
-from mpiwhale.model.reduced import MAX_RANK, reduce_zonotope
-from mpiwhale.model.zonotope import Zonotope, radicand_of, with_options
+from mpiwhale.limits import MAX_RANK
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.model.zonotope import Zonotope, with_options
 
 # {{0,1,2},..}, bare or as TOPCOM's own programs number it.
 _TRIANGULATION = re.compile(r"(?:T\[\d+\] *:= *)?(?:\[\d+->\d+,\d+: *)?\{")
@@ -55,7 +56,7 @@ def _before_triangulations(document: Document) -> list[Line]:
 
 def with_symmetries(document: Document, zonotope: Zonotope, group: list[Any]) -> Zonotope:
     """TOPCOM's symmetries need only preserve the oriented matroid, and a zonotope's are linear."""
-    if radicand_of(zonotope):
+    if not ReducedZonotope(zonotope).field.is_rational:
         document.skip("its symmetries, which are not used with a square root")
         return zonotope
     count = len(zonotope.generators) - zonotope.affine
@@ -92,7 +93,7 @@ def _is_linear_up_to_signs(zonotope: Zonotope, permutation: tuple[int, ...]) -> 
 
     try:
         given_symmetries(
-            reduce_zonotope(replace(zonotope, permutations=(permutation,), matrices=()))
+            ReducedZonotope(replace(zonotope, permutations=(permutation,), matrices=()))
         )
     except InputError:
         return False

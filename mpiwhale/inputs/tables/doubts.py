@@ -8,7 +8,8 @@ from itertools import pairwise
 from mpiwhale.inputs.document import Document
 from mpiwhale.inputs.tables.labels import PICK, is_index_name
 from mpiwhale.inputs.tables.totals import is_total
-from mpiwhale.numbers.parsing import Vector, quoted
+from mpiwhale.numbers.parsing import quoted
+from mpiwhale.numbers.vectors import Vector
 
 _AXIS = re.compile(
     r"(?:t|time|zeit|wavelength|wavenumber|lambda|λ|nm|freq|frequency|step|year|i|k|n"

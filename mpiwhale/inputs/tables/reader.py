@@ -13,7 +13,8 @@ from mpiwhale.inputs.tables.titles import ASK, first_data_row
 from mpiwhale.inputs.tables.totals import doubt_last_row, without_totals
 from mpiwhale.inputs.tables.words import Kind, is_name, kind_of
 from mpiwhale.inputs.text import Line, at_line, rectangle, sized_matrix
-from mpiwhale.numbers.parsing import Vector, looks_numeric, quoted
+from mpiwhale.numbers.parsing import looks_numeric, quoted
+from mpiwhale.numbers.vectors import Vector
 
 SUFFIXES_OF_4TI2 = (".mat", ".lat", ".gra", ".mar", ".cir", ".hil", ".ray", ".sym")
 _SIZE = re.compile("[0-9]{1,9}")

@@ -1,4 +1,4 @@
-"""Whether points lie in a zonotope, with no file and no MPI."""
+"""Converts the points that a call is asked about."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,43 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.geometry.containment import are_inside
-from mpiwhale.hints import CentreLike, MatrixLike, Number
-from mpiwhale.inputs.sources import Generators
-from mpiwhale.jobs.geometry import machine_numbers, read_body
+from mpiwhale.numbers.arrays import machine_numbers
 from mpiwhale.numbers.parsing import as_list, exact_vector, is_list
 
 
-def contains(
-    generators: Generators,
-    points: MatrixLike,
-    *,
-    columns: bool = False,
-    centre: CentreLike | None = None,
-    center: CentreLike | None = None,
-    tolerance: Number | None = None,
-) -> Any:
-    """An array with one bool for each point, or one bool for a single point. Each is exact.
-
-    The boundary counts as inside. `points` has one point a row, whatever `columns` says of the
-    generators. The other arguments are those of `vertices`.
-
-    >>> contains([[1, 0], [0, 1], [1, 1]], [[2, 1], [2, 0]]).tolist()
-    [True, False]
-    """
-    body = read_body(generators, columns, centre, center, tolerance)
-    array = _read_points(points, body.dimension)
-    if array.ndim > 2 or array.shape[-1] != body.dimension:
+def read_points(points: Any, dimension: int) -> NDArray[Any]:
+    """Return one point, or one a row, exactly. There may be as many as memory holds."""
+    array = _as_array(points, dimension)
+    if array.ndim > 2 or array.shape[-1] != dimension:
         raise InputError(
             f"the points have the shape {array.shape}, but each must be a row "
-            f"of {body.dimension} coordinates"
+            f"of {dimension} coordinates"
         )
-    inside = are_inside(body, np.atleast_2d(array))
-    return bool(inside[0]) if array.ndim == 1 else inside
+    return array
 
 
 def _plain_rows(rows: Sequence[Any], dimension: int) -> NDArray[Any] | None:
-    """Lists of floats and short integers as one array, without a Fraction for each."""
+    """Turn lists of floats and short integers into one array, without a Fraction for each."""
     if not set(map(type, rows)) <= {list, tuple} or set(map(len, rows)) != {dimension}:
         return None
     if not set(map(type, chain.from_iterable(rows))) <= {int, float, np.float64}:
@@ -57,8 +37,7 @@ def _plain_rows(rows: Sequence[Any], dimension: int) -> NDArray[Any] | None:
     return None
 
 
-def _read_points(points: Any, dimension: int) -> NDArray[Any]:
-    """Unlike generators, points may be as many as memory holds."""
+def _as_array(points: Any, dimension: int) -> NDArray[Any]:
     array = machine_numbers(points)
     if array is not None and array.ndim:
         return array

@@ -1,0 +1,131 @@
+"""The one interface to a kind of number.
+
+Numbers themselves need only + - * /, comparisons, a hash and `float`, and must mix with integers
+and Fractions. All else is asked of their `Field`. A new kind of number is a subclass here, a case
+in `field_of`, and a spelling in `formulas.py`.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import chain
+from math import gcd, isqrt, lcm, prod
+from typing import Any
+
+from mpiwhale.limits import check_rank, is_within_rank_limits
+from mpiwhale.numbers import integers
+from mpiwhale.numbers.integers import Integers
+from mpiwhale.numbers.surds import Surd, parts_of, two_roots
+from mpiwhale.numbers.vectors import Vector, echelon, lead, magnitude, monic, over
+
+Rows = Sequence[Sequence[Any]]
+
+
+class Field:
+    """Any ordered field. These methods are right for all, and subclasses have quicker ones."""
+
+    #: Whether rows can be scaled to integers, as the compiled kernels need.
+    is_rational = False
+    #: What a message calls the numbers that are not rational.
+    name = "an irrational number"
+
+    def cleared(self, rows: Rows) -> tuple[list[Vector], int]:
+        """Return the rows times a positive integer that makes them simpler, and that integer."""
+        # A division of integers or floats would round.
+        return [tuple(Fraction(x) if isinstance(x, int | float) else x for x in r) for r in rows], 1
+
+    def split(self, row: Vector) -> tuple[Any, Vector]:
+        """Write a cleared row as a length times a direction that all its multiples share.
+
+        The direction is lexicographically positive. A row of zeros has the length 0.
+        """
+        first = lead(row)
+        return (first, monic(row)) if first != 0 else (0, row)
+
+    def shortest(self, row: Sequence[Any]) -> Vector:
+        """Return the simplest positive multiple of a row that is not zero."""
+        first = magnitude(lead(row))
+        return tuple(over(entry, first) for entry in row)
+
+    def independent_rows(self, rows: Rows) -> Integers:
+        """Return the numbers of the first cleared rows that form a basis of the span of all."""
+        return echelon(rows)[0]
+
+    def check_limits(self, rows: Rows) -> None:
+        """Raise InputError if cleared rows have too high a rank, or minors that are too long."""
+
+
+class Rationals(Field):
+    """The rational numbers, whose cleared rows are integers."""
+
+    is_rational = True
+
+    def cleared(self, rows: Rows) -> tuple[list[Vector], int]:
+        return integers.over_common_denominator(rows)
+
+    def split(self, row: Vector) -> tuple[Any, Vector]:
+        length = gcd(*row) if lead(row) > 0 else -gcd(*row)
+        return length, tuple([entry // length for entry in row]) if length else row
+
+    def shortest(self, row: Sequence[Any]) -> Vector:
+        return integers.whole_row(row)
+
+    def independent_rows(self, rows: Rows) -> Integers:
+        return integers.independent_rows(rows)
+
+    def check_limits(self, rows: Rows) -> None:
+        bits = max(map(abs, chain(*rows)), default=0).bit_length()
+        if rows and not is_within_rank_limits(min(len(rows), len(rows[0])), bits):
+            check_rank(integers.least_rank(rows), bits)  # so that a huge input is refused at once
+            check_rank(len(self.independent_rows(rows)), bits)
+
+
+class QuadraticField(Field):
+    """The numbers a + b·√n. The count works with their images in prime fields."""
+
+    def __init__(self, radicand: int) -> None:
+        self.radicand = radicand
+        self.name = f"sqrt({radicand})"
+        #: What tells it from other fields in a checkpoint.
+        self.key: Integers = (radicand,)
+
+    def coefficients(self, row: Sequence[Any]) -> Integers:
+        """Return a positive multiple of a row as coprime integers: the a and b of each entry."""
+        parts = list(map(parts_of, row))
+        scale = lcm(*(bottom for _, _, bottom in parts))
+        return integers.primitive([x * (scale // bottom) for *tops, bottom in parts for x in tops])
+
+    def norm_bound(self, rows: Sequence[Integers]) -> int:
+        """Bound the norm of every minor of rows of coefficients, by Hadamard's inequality."""
+        above = isqrt(self.radicand) + 1
+        squares = sorted(sum((abs(a) + abs(b) * above) ** 2 for a, b in _pairs(r)) for r in rows)
+        return prod(squares[-len(rows[0]) // 2 :]) if rows else 0
+
+    def has_image_modulo(self, prime: int) -> bool:
+        """Tell whether the field of an odd prime has the square root."""
+        return pow(self.radicand, prime // 2, prime) == 1
+
+    def residues(self, rows: Sequence[Integers], primes: Sequence[int]) -> list[list[int]]:
+        """Map rows of coefficients to integers that stand for them modulo each such prime."""
+        from flint import fmpz
+
+        modulus = prod(primes)
+        root = sum(
+            int(fmpz(self.radicand % p).sqrtmod(p)) * (modulus // p) * pow(modulus // p, -1, p)
+            for p in primes
+        )
+        return [[(a + b * root) % modulus for a, b in _pairs(row)] for row in rows]
+
+
+def _pairs(coefficients: Integers) -> Iterable[tuple[int, int]]:
+    return zip(coefficients[::2], coefficients[1::2], strict=True)
+
+
+RATIONALS = Rationals()
+
+
+def field_of(*rows: Iterable[Any]) -> Rationals | QuadraticField:
+    """Return the least field that holds all entries. Two different roots raise InputError."""
+    found = sorted({entry.radicand for row in rows for entry in row if type(entry) is Surd})
+    if len(found) > 1:
+        raise two_roots(*found[:2])
+    return QuadraticField(found[0]) if found else RATIONALS
