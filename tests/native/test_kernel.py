@@ -7,10 +7,10 @@ import weakref
 import numpy as np
 import pytest
 
-from mpiwhale.counting.choice import flats_problem
 from mpiwhale.errors import Error
 from mpiwhale.native.loader import Library
 from mpiwhale.whale.kernel import CANDIDATE
+from tests.support.problems import flats_problem
 from tests.support.running import ROOT
 
 EXACT, COUNTING, WHALE = Library("exact"), Library("counting"), Library("whale")
