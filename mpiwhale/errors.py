@@ -1,28 +1,28 @@
-"""The exceptions that mpiwhale raises on purpose. Each message is one line."""
+"""Defines the exceptions that mpiwhale raises on purpose. Each message is one line."""
 
 import os
 
 
 class Error(Exception):
-    """A failure whose cause the message names."""
+    """Reports a failure, and names its cause."""
 
     exit_code = 1
 
 
 class InputError(Error, ValueError):
-    """An argument or an input file that cannot be used."""
+    """Refuses an argument or an input file that cannot be used."""
 
     exit_code = 2
 
 
 class Stopped(Error):
-    """A run stopped cleanly before its end. The same call resumes it."""
+    """Says that a run stopped cleanly before its end. The same call resumes it."""
 
     exit_code = 75  # EX_TEMPFAIL of sysexits.h
 
 
 def one_line(error: BaseException | None) -> str:
-    """What went wrong, for any exception."""
+    """Return what went wrong in one line, for any exception."""
     text = " ".join(str(error).split())
     if isinstance(error, Error):
         return text

@@ -1,4 +1,4 @@
-"""Sizes and durations as people write them."""
+"""Reads and prints sizes and durations as people write them."""
 
 import re
 
@@ -9,7 +9,7 @@ _NUMBER = r"(\d+(?:\.\d*)?|\.\d+)"
 
 
 def parse_size(size: int | str) -> int:
-    """Bytes of 500M, 2G or 1.5GB. As in Slurm, the prefixes are powers of 1024."""
+    """Return the bytes of 500M, 2G or 1.5GB. As in Slurm, the prefixes are powers of 1024."""
     match = re.fullmatch(rf"{_NUMBER}\s*([kmgt]?)(?:i?b)?", str(size).strip().lower())
     if not match or not float(match[1]):
         raise InputError(f"'{size}' is no size: write it like 500M or 2G")
@@ -17,7 +17,7 @@ def parse_size(size: int | str) -> int:
 
 
 def parse_duration(duration: float | str) -> float:
-    """Seconds of 90, 90s, 20m, 1.5h, 2d, or [days-]hours:minutes:seconds."""
+    """Return the seconds of 90, 90s, 20m, 1.5h, 2d, or [days-]hours:minutes:seconds."""
     text = str(duration).strip().lower()
     if isinstance(duration, int | float) and duration >= 0:
         return float(duration)
@@ -31,6 +31,7 @@ def parse_duration(duration: float | str) -> float:
 
 
 def format_size(size: float) -> str:
+    """Return a number of bytes in three digits, with a prefix that is a power of 1000."""
     for unit in ("bytes", "kB", "MB", "GB", "TB", "PB"):
         if size < 999.5:
             return f"{size:.3g} {unit}"
@@ -39,6 +40,7 @@ def format_size(size: float) -> str:
 
 
 def format_duration(seconds: float) -> str:
+    """Return a duration in the largest unit that it has two of."""
     if seconds >= 1e4 * _YEAR:
         return f"{seconds / _YEAR:.1e} years"
     for unit, length in (("years", _YEAR), ("days", 86400), ("h", 3600), ("min", 60)):

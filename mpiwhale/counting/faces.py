@@ -31,10 +31,13 @@ class FlatSizes(Flats):
 
     @staticmethod
     def origins(tally: Tally) -> Origins:
+        """Return the ranks and sizes that a finished sweep found."""
         return sorted((rank, size) for rank, size in tally)
 
 
 class Faces(Flats):
+    """Walks the flats with one weight for each origin, from which the faces follow."""
+
     def __init__(self, spec: dict[str, Any], steps: FlatKernel, costs: Costs) -> None:
         super().__init__(spec | {"faces": True}, steps, costs)
         self._origin_ranks = [rank for rank, _ in steps.moduli.origins]
@@ -79,5 +82,8 @@ class Faces(Flats):
 
 
 def _own_weight(column: list[Any]) -> Any:
-    """The sum of μ(X, Z) over all X up to Z is zero, and `column` has the X of each lower rank."""
+    """Return the weight that makes the sum of μ(X, Z) over all X up to Z zero.
+
+    `column` has the X of each lower rank.
+    """
     return sum(column[::-2]) - sum(column[-2::-2])

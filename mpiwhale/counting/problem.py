@@ -1,4 +1,4 @@
-"""Counting as a layered problem: layer r holds the flats of rank r, with their weights.
+"""Counts as a layered problem: layer r holds the flats of rank r, with their weights.
 
 docs/method/counting.md has the method and the proofs.
 """
@@ -29,7 +29,7 @@ Sums = NDArray[np.uint64]
 
 
 class Totals(NamedTuple):
-    """Of a central arrangement. The last two are there only if faces were counted."""
+    """Holds the counts of a central arrangement, the last two only if faces were counted."""
 
     betti: tuple[int, ...]
     edges: int
@@ -38,18 +38,19 @@ class Totals(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """Rough seconds for one flat. They only set the length of a round."""
+    """Holds rough seconds for one flat. They only set the length of a round."""
 
     covers: float
     close: float
 
 
 def last_stored_rank(rank: int) -> int:
+    """Return the highest rank whose flats are stored, in an arrangement of this rank."""
     return min(rank, max(rank - 3, 1))
 
 
 def _bound(hyperplanes: int, rank: int, origin: int) -> int:
-    """On the sum of |μ(X, Z)| over the Z of a rank and the X of the origin's rank.
+    """Bound the sum of |μ(X, Z)| over the Z of a rank and the X of the origin's rank.
 
     Each of its terms counts independent sets, of which a part is a basis of X.
     """
@@ -59,7 +60,7 @@ def _bound(hyperplanes: int, rank: int, origin: int) -> int:
 def moduli_for(
     hyperplanes: int, rank: int, variant: int, least: int = 1, origins: Origins = ()
 ) -> Moduli:
-    """Enough primes to pin down every total, with bits to spare that check it."""
+    """Return enough primes to pin down every total, with bits to spare that check it."""
     bounds = (_bound(hyperplanes, r, r // 2 if origins else 1) for r in range(max(rank, 2)))
     needed, start = max(bounds) << SPARE_BITS, 2**31 - variant * _PRIME_SPACING
     choices = (list(islice(flats.primes_below(start), n)) for n in naturals(least))
@@ -67,7 +68,7 @@ def moduli_for(
 
 
 class Flats(Problem):
-    """`spec` holds the arrangement's "rank" and its number of "hyperplanes"."""
+    """Walks the flats of an arrangement, whose "rank" and "hyperplanes" are in `spec`."""
 
     words = ("rank", "flats")
     #: Of the group that moves the hyperplanes. It serves only estimates.
@@ -107,7 +108,7 @@ class Flats(Problem):
         return parents * last_growth * (0.7 if layer + 1 == self.last_rank else 1)
 
     def _weight_sums(self, layer: int, rows: Rows) -> list[Sums]:
-        """Of the rows and then, at the last rank, of each kind that the closing step gives."""
+        """Sum the rows' weights, and at the last rank those of each kind that lie above them."""
         sums = [rows["weights"].sum(axis=0, dtype=np.uint64)]
         if layer == self.last_rank and self.rank >= 3:
             sums.extend(self.steps.close(layer, rows).astype(np.uint64))
@@ -125,7 +126,7 @@ class Flats(Problem):
         return weights
 
     def tally(self, layer: int, rows: Rows) -> Tally:
-        """Sums of residues, which `result` reduces."""
+        """Return sums of residues, which `result` reduces."""
         sized = self._mobius(layer, rows).astype(np.uint64) * flats.flat_sizes(rows)[:, None]
         sums = {("sized", layer): sized.sum(axis=0)} | self._named_sums(layer, rows)
         return Counter(
@@ -133,13 +134,13 @@ class Flats(Problem):
         )
 
     def result(self, tally: Tally) -> Totals:
-        """The exact result of a finished sweep. Raises Error unless every check holds."""
+        """Return the exact result of a finished sweep, or raise Error unless every check holds."""
         betti = self._interval_sums(tally, "mobius", 0)
         self._check_sizes(tally, betti)
         return Totals(tuple(betti), sum(self._interval_sums(tally, "edges", 1)))
 
     def _interval_sums(self, tally: Tally, what: str, origin: int) -> list[int]:
-        """For each rank, the sum of |μ(X, Z)| over its Z and the X of the origin's rank."""
+        """Sum |μ(X, Z)|, for each rank, over its Z and the X of the origin's rank."""
         sums = []
         for rank in range(max(self.rank, self.last_rank + 1)):
             sums.append(self._residue(tally, what, rank))
@@ -152,7 +153,7 @@ class Flats(Problem):
         return moduli.combine([tally[what, rank, k] for k in range(len(moduli))])
 
     def _check_sizes(self, tally: Tally, betti: list[int]) -> None:
-        """Weisner's theorem, summed over a rank: no flat was lost, doubled or wrongly merged."""
+        """Check by Weisner's theorem that no flat was lost, doubled or wrongly merged."""
         expected, modulus = 0, prod(self.steps.moduli.primes)
         for rank in range(1, self.last_rank + 1):
             expected = self.hyperplanes * betti[rank - 1] - expected
@@ -161,7 +162,7 @@ class Flats(Problem):
 
 
 def _last_coefficient(others: list[int]) -> int:
-    """The characteristic polynomial of a central arrangement vanishes at 1."""
+    """Return the coefficient that makes the characteristic polynomial vanish at 1."""
     last = sum(value * (-1) ** place for place, value in enumerate(reversed(others)))
     if last <= 0:
         raise failure("the last Betti number is not positive")

@@ -1,4 +1,4 @@
-"""The result of a count, and its small file. docs/method/file-format.md has its layout."""
+"""Holds the result of a count, and reads and writes its file. See docs/method/file-format.md."""
 
 import json
 import zlib
@@ -20,8 +20,11 @@ _ASKED_KEYS = ("faces", "flats_by_rank", "orbits", "stored", "group_order")
 
 @dataclass(frozen=True)
 class Count:
-    """What `count` found. For an affine arrangement, the dimension, the Betti numbers and the
-    regions are its own. All else is of its cone, and of the cone's zonotope."""
+    """Holds what `count` found.
+
+    For an affine arrangement, the dimension, the Betti numbers and the regions are its own. All
+    else is of its cone, and of the cone's zonotope.
+    """
 
     dimension: int
     #: b_0 up to the rank.
@@ -47,12 +50,12 @@ class Count:
 
     @property
     def characteristic_polynomial(self) -> tuple[int, ...]:
-        """The coefficients, from that of t^dimension down to the constant."""
+        """Return the coefficients, from that of t^dimension down to the constant."""
         signed = tuple(b * (-1) ** rank for rank, b in enumerate(self.betti))
         return signed + (0,) * (self.dimension + 1 - len(signed))
 
     def as_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Return the object that `--json` prints."""
         asked = (key for key in _ASKED_KEYS if getattr(self, key) is not None)
         values = {key: getattr(self, key) for key in (*_KEYS, *asked)}
         lists = {key: list(value) for key, value in values.items() if isinstance(value, tuple)}
@@ -60,7 +63,7 @@ class Count:
 
 
 def count_of(metadata: Metadata, betti: tuple[int, ...], edges: int, **asked: Any) -> Count:
-    """From the Betti numbers and the edges of the central arrangement."""
+    """Return the count that has these Betti numbers and edges of the central arrangement."""
     dimension, vertices = metadata.problem["dimension"], sum(betti)
     regions = bounded = None
     if metadata.problem["affine"]:
@@ -97,6 +100,7 @@ def count_attributes(count: Count, metadata: Metadata) -> dict[str, Any]:
 
 
 def holds_count(path: FilePath) -> bool:
+    """Say whether a file holds a count, finished or not."""
     from mpiwhale.store.reader import open_file
 
     with open_file(Path(path)) as file:
@@ -104,7 +108,7 @@ def holds_count(path: FilePath) -> bool:
 
 
 def read_count(path: FilePath) -> Count | None:
-    """The count in a file of that kind, or None if its run is unfinished."""
+    """Return the count in a file of that kind, or None if its run is unfinished."""
     from mpiwhale.store.reader import open_file, refusing_damage
 
     with open_file(Path(path)) as file, refusing_damage(path):

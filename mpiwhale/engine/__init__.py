@@ -1,1 +1,1 @@
-"""The loop over layers, which knows no mathematics."""
+"""Builds any problem layer by layer, on many ranks, and knows no mathematics."""

@@ -1,4 +1,4 @@
-"""What one rank does by itself in a pass.
+"""Does the parts of a pass that one rank does by itself.
 
 Each piece of work times itself. If it fails, the rank goes on with empty results, and the next
 round ends the pass on all ranks.
@@ -22,6 +22,8 @@ T = TypeVar("T")
 
 
 class LocalWork:
+    """Calls the problem and holds its table, for one pass on one rank."""
+
     def __init__(
         self, run: Run, layer: int, state: StepState, hashes: HashRange, entries: float
     ) -> None:
@@ -44,14 +46,17 @@ class LocalWork:
         return instead()
 
     def reasons(self, first: int) -> int:
-        """A pass of one round is worth finishing, so only a failure ends the first round."""
+        """Return this rank's reasons to end the pass at the round that starts at row `first`.
+
+        A pass of one round is worth finishing, so only a failure ends the first round.
+        """
         reasons = self._run.stopper.reasons()
         if len(self._table) > self._run.most_entries:
             reasons |= TABLE_FULL
         return reasons if first else reasons & FAILED
 
     def parents(self, parents: SharedRows, first: int, size: int) -> tuple[Rows, Rows, Counts]:
-        """This rank's rows of a round, their part to broadcast, and how many each rank has."""
+        """Return this rank's rows of a round, their part to broadcast, and each rank's count."""
         counts = (parents.counts - first).clip(0, size)
 
         def with_part(rows: Rows) -> tuple[Rows, Rows, Counts]:
@@ -64,11 +69,13 @@ class LocalWork:
         )
 
     def expand(self, shard: Rows) -> Rows:
+        """Return the candidates from this rank's shard of the parents."""
         return self._attempt(
             "expand", lambda: self._problem.expand(self._layer, shard), lambda: self._no_candidates
         )
 
     def exclusions(self, layer: int, known: SharedRows, first: int, size: int) -> Rows:
+        """Return the exclusions for some of this rank's rows of an earlier layer."""
         return self._attempt(
             "expand",
             lambda: self._problem.exclusions(layer, known.own.read(first, first + size)),
@@ -76,6 +83,8 @@ class LocalWork:
         )
 
     def admit(self, arrivals: Rows) -> Verdicts | Undecided:
+        """Put arrivals in the table, and return its answer."""
+
         def refuse() -> Verdicts | Undecided:
             verdicts = np.zeros(len(arrivals), np.uint8)
             nothing = Undecided(np.empty(0, np.uint32), np.empty(0, np.uint16), lambda _: verdicts)
@@ -84,12 +93,13 @@ class LocalWork:
         return self._attempt("decide", lambda: self._table.admit(arrivals), refuse)
 
     def decide(self, undecided: Undecided, parents: Rows, arrivals: int) -> Verdicts:
+        """Return the verdicts on arrivals, now that their parents are here."""
         return self._attempt(
             "decide", lambda: undecided.decide(parents), lambda: np.zeros(arrivals, np.uint8)
         )
 
     def add_deferred(self, first: int, rows: Rows, candidates: Rows, verdicts: Verdicts) -> None:
-        """The degrees of the passes before stay as they are, in case this one is given up."""
+        """Add the verdicts to the parents' deferred fields, in a copy: the pass may be given up."""
 
         def add() -> None:
             values = self._problem.deferred_values(self._layer, rows, candidates, verdicts)
@@ -102,7 +112,7 @@ class LocalWork:
         self._attempt("collect", add, lambda: None)
 
     def finish(self) -> int:
-        """Add the pass's results to the state, and return all ranks' reasons. Collective."""
+        """Add the pass's results to the state, and return all reasons to pause. Collective."""
         run, state, layout = self._run, self._state, self._problem.layout
         if state.children is None:
             state.children = SharedRows(run.new_buffer(layout))

@@ -19,7 +19,7 @@ _COPIES_OF_A_ROUND = 8  # as written, grouped and received, by all the rounds in
 
 
 def peak_bytes() -> int:
-    """The most that this process has held."""
+    """Return the most memory that this process has held."""
     # ru_maxrss can be inherited from the process that started this one.
     with suppress(OSError, IndexError):
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) << 10
@@ -28,7 +28,7 @@ def peak_bytes() -> int:
 
 
 def return_freed_memory() -> None:
-    """HDF5's small allocations pin freed pages in glibc's heap, which would count against a cap."""
+    """Give freed pages back: HDF5 pins them in glibc's heap, where they count against a cap."""
     with suppress(AttributeError, OSError):
         ctypes.CDLL(None).malloc_trim(0)
 
@@ -41,13 +41,13 @@ def _held_bytes() -> int:
 
 @dataclass(frozen=True)
 class Budget:
-    """Bytes that each rank has for its work."""
+    """Divides the bytes that each rank has for its work."""
 
     total: int
 
     @classmethod
     def agree(cls, team: Team, cap: int | None) -> "Budget":
-        """From a cap on each whole process, or else from a share of its node."""
+        """Find the budget from a cap on each process, or else from its node. Collective."""
         taken = int(team.numbers(_held_bytes()).max()) + _LIBRARY_BYTES
         if cap is None:
             share = 0.8 * node_bytes() / ranks_on_node(team)
@@ -58,12 +58,14 @@ class Budget:
         return cls(cap - taken)
 
     def layer_bytes(self, lookback: int = 0) -> int:
-        """For each layer at hand: the parents, their children, and those to look back on."""
+        """Return the bytes for each layer at hand: parents, children and those before."""
         return self.total // 3 // (1 + max(lookback, 1))
 
     def round_rows(self, wanted: int, bytes_per_row: int) -> int:
+        """Return how many of the wanted rows a round can afford."""
         affordable = self.total // 7 // (_COPIES_OF_A_ROUND * max(bytes_per_row, 1))
         return max(1, min(wanted, affordable))
 
     def table_entries(self, bytes_per_entry: int) -> int:
+        """Return how many entries a table can afford."""
         return max(1, self.total // 2 // bytes_per_entry)

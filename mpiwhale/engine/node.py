@@ -1,4 +1,4 @@
-"""The memory that this job may use on a node, and how many ranks share it."""
+"""Finds the memory that this job may use on a node, and how many ranks share it."""
 
 import os
 import re
@@ -18,7 +18,7 @@ def _unescape(field: str) -> str:
 
 
 def _limit_files(process: Path) -> Iterator[Path]:
-    """Those of a process's memory cgroup and of its ancestors, as far up as they are mounted."""
+    """Yield the limit files of a process's memory cgroup, and of its mounted ancestors."""
     groups = {}
     for line in (process / "cgroup").read_text().splitlines():
         _, controllers, path = line.split(":", 2)
@@ -37,6 +37,7 @@ def _limit_files(process: Path) -> Iterator[Path]:
 
 
 def cgroup_limits(process: Path = Path("/proc/self")) -> list[int]:
+    """Return the limits, in bytes, of all memory cgroups that hold a process."""
     limits = []
     with suppress(OSError, ValueError):
         for path in _limit_files(process):
@@ -46,7 +47,7 @@ def cgroup_limits(process: Path = Path("/proc/self")) -> list[int]:
 
 
 def node_bytes() -> int:
-    """The machine's memory, or less under the limit of a container or a scheduler."""
+    """Return the machine's memory, or less under the limit of a container or a scheduler."""
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *cgroup_limits()]
     with suppress(KeyError, ValueError):
         limits.append(int(os.environ["SLURM_MEM_PER_NODE"]) << 20)
@@ -57,7 +58,7 @@ def node_bytes() -> int:
 
 
 def ranks_on_node(team: Team) -> int:
-    """Collective."""
+    """Return how many of the team's ranks share this rank's node. Collective."""
     if team.size == 1:
         return 1
     neighbours = team.comm.Split_type(import_mpi().COMM_TYPE_SHARED)

@@ -13,9 +13,10 @@ _BAR_SECONDS = 0.1
 
 
 class Progress:
-    """A bar on a terminal, and throttled lines in a log. `expected` rows are an estimate.
+    """Draws a bar on a terminal, or prints a line now and then in a log.
 
-    The first second shows nothing. `words` are the names of a layer and of its rows.
+    The first second shows nothing. `expected` rows are an estimate, of which `done` are behind, and
+    `words` are the names of a layer and of its rows.
     """
 
     def __init__(
@@ -37,7 +38,7 @@ class Progress:
 
     @staticmethod
     def _rate(recent: deque[tuple[float, float]], now: float, done: float) -> float:
-        """Over the last minute or so, since rows of different layers can cost very differently."""
+        """Return the rate of the last minute or so, since layers can cost very differently."""
         while len(recent) > 1 and recent[1][0] <= now - _RATE_SECONDS:
             recent.popleft()
         then, done_then = recent[0]
@@ -47,7 +48,7 @@ class Progress:
     def show(
         self, layer: int, done: float, layer_end: float, work: tuple[float, float] | None = None
     ) -> None:
-        """`done` rows are behind, and the current layer ends at row `layer_end`.
+        """Show that `done` rows are behind, and that this layer ends at row `layer_end`.
 
         `work` is what is done of the whole job, and all of it, in any unit.
         """
@@ -75,7 +76,7 @@ class Progress:
             self._next_line = now + min(elapsed, _LINE_SECONDS)
 
     def _draw(self, share: float, texts: list[str], columns: int) -> None:
-        """The last column stays free, since some terminals wrap on reaching it."""
+        """Draw the first text that fits. The last column stays free, since some terminals wrap."""
         from tqdm import tqdm
 
         if self._bar is None:

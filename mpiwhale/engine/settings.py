@@ -1,4 +1,4 @@
-"""How a layered job is to be run. None of it changes a row."""
+"""Checks and holds the options that say how a layered job is run."""
 
 import operator
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ CHECKPOINT_SECONDS = 20.0
 
 
 def whole_number(value: Any, what: str) -> int:
+    """Return a user's argument as an integer from 0 up, or refuse it under the name `what`."""
     try:
         if not isinstance(value, bool) and operator.index(value) >= 0:
             return operator.index(value)
@@ -21,6 +22,8 @@ def whole_number(value: Any, what: str) -> int:
 
 @dataclass(frozen=True)
 class Settings:
+    """Holds the options of a run. None of them changes a row."""
+
     last_layer: int | None = None
     memory: int | None = None
     time_limit: float | None = None
@@ -39,7 +42,7 @@ class Settings:
         broadcast: bool = True,
         progress: bool = False,
     ) -> "Settings":
-        """From a user's arguments."""
+        """Return the settings for a user's arguments, or raise InputError."""
         return cls(
             None if last_layer is None else whole_number(last_layer, "the last layer"),
             None if memory is None else parse_size(memory),

@@ -33,20 +33,21 @@ class PhaseTimer:
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
+        """Add the block's time to a phase."""
         started = time.perf_counter()
         yield
         self.seconds[name] += time.perf_counter() - started
 
     @contextmanager
     def work(self, name: str) -> Iterator[None]:
-        """A phase that each rank does alone, and after which all raise the failure of any."""
+        """Time a block that each rank does alone, and then raise the failure of any on all."""
         with self.phase(name), self._team.guard():
             yield
         with self.phase("wait"):
             self._team.raise_failure()
 
     def end_layer(self, layer: int, passes: int, counts: Counter[str]) -> None:
-        """`counts` are this rank's, and are cleared."""
+        """Note a layer's times and this rank's `counts`, and clear both."""
         seconds, now = self.seconds, time.perf_counter()
         seconds["other"] = now - self._started - sum(seconds.values())
         self._layers.append({"layer": layer, "ranks": self._team.size, "passes": passes})
@@ -56,7 +57,7 @@ class PhaseTimer:
         self.seconds, self._started = dict.fromkeys(PHASES, 0.0), now
 
     def take_statistics(self) -> list[dict[str, Any]]:
-        """All ranks' record of the layers since the last call. Collective."""
+        """Return all ranks' statistics of the layers since the last call. Collective."""
         layers, figures, self._layers, self._figures = self._layers, self._figures, [], []
         if not layers:
             return []
@@ -70,14 +71,14 @@ class PhaseTimer:
 
 
 def _add_figures(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
-    """Sums, but for the last column, which is the most work of any rank."""
+    """Add two ranks' figures, but take the larger in the last column, which is their work."""
     totals = first + second
     totals[:, -1] = np.maximum(first[:, -1], second[:, -1])
     return totals
 
 
 class RunRecord:
-    """How one run was made. `entry` goes into the metadata, and `update` keeps its cost current."""
+    """Records how one run was made, in an `entry` for the metadata."""
 
     def __init__(self, team: Team, **settings: Any) -> None:
         self._team = team
@@ -93,6 +94,7 @@ class RunRecord:
         }
 
     def update(self) -> None:
+        """Bring the entry's time and memory up to date. Collective."""
         mine = [
             time.perf_counter() - self._clock,
             time.process_time() - self._cpu_clock,

@@ -15,7 +15,7 @@ from mpiwhale.store.shared_rows import SharedRows
 
 
 class Step:
-    """A layer too wide for the owners' tables is built in passes, each over a range of the hash."""
+    """Builds a layer in passes over ranges of the hash, as many as the owners' tables need."""
 
     def __init__(
         self,
@@ -31,7 +31,10 @@ class Step:
         self._round_rows = run.round_rows(layer)
 
     async def _round(self, work: LocalWork, first: int) -> None:
-        """So many parents of each rank. While one round travels, others are at work."""
+        """Broadcast some parents, expand this rank's shard, and send the candidates to owners.
+
+        While one round travels, others are at work.
+        """
         exchange, parents = self._exchange, self._state.layers[-1]
         rows, part, counts = work.parents(parents, first, self._round_rows)
         shards = await exchange.broadcast(part, counts)
@@ -48,7 +51,7 @@ class Step:
             work.add_deferred(first, rows, sent, verdicts)
 
     async def _exclusion_round(self, work: LocalWork, age: int, first: int) -> None:
-        """Tell the owners of rows that are not new, so many layers before the parents."""
+        """Tell the owners of the rows `age` layers before the parents, which are not new."""
         known = self._state.layers[-1 - age]
         exclusions = work.exclusions(self._layer - age, known, first, self._round_rows)
         delivery = await self._exchange.to_owners(exclusions, work.hashes, work.reasons(first))
@@ -64,7 +67,7 @@ class Step:
             yield self._round(work, first)
 
     def _pass(self, hashes: HashRange) -> int:
-        """Add a range of the hash to the state, and return all ranks' reasons at its end."""
+        """Add a range of the hash to the state, and return all ranks' reasons to pause."""
         run, state = self._run, self._state
         work = LocalWork(run, self._layer, state, hashes, self._entries_per_rank / hashes.of)
         for age, known in enumerate(state.layers[::-1][: self._problem.lookback]):
@@ -73,7 +76,7 @@ class Step:
         return work.finish()
 
     def passes(self) -> Iterator[int]:
-        """Take the step, and yield the reasons after each pass. It may be saved in between."""
+        """Take the step, and yield the reasons to pause after each pass, when it can be saved."""
         needed = math.ceil(1.1 * self._entries_per_rank / self._run.most_entries)
         hashes = self._state.next_pass or HashRange(0, max(1, needed))
         while hashes.number < hashes.of:

@@ -1,4 +1,4 @@
-"""The loop over layers that every job shares: go on from the store, checkpoint, stop."""
+"""Loops over the layers: goes on from the store, takes steps, commits and stops."""
 
 import json
 import logging
@@ -51,6 +51,7 @@ def sweep(
 
 
 def run_record(store: LayerStore, kernel: str, settings: Settings) -> RunRecord:
+    """Start the record of a run into this store."""
     return RunRecord(
         store.team,
         kernel=kernel,
@@ -61,7 +62,7 @@ def run_record(store: LayerStore, kernel: str, settings: Settings) -> RunRecord:
 
 
 def listening(store: LayerStore, settings: Settings) -> AbstractContextManager[Stopper]:
-    """A lone process with nothing to save leaves the signals as they are."""
+    """Return a stopper that takes over the signals, unless a lone process has nothing to save."""
     stopper = Stopper(store.team, settings.time_limit)
     return stopper if store.folder or store.team.size > 1 else nullcontext(stopper)
 

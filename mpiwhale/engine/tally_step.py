@@ -1,4 +1,4 @@
-"""The step from a layer that has no children, where the work is in each row's tally."""
+"""Takes the step from a layer that has no children, where the work is in each row's tally."""
 
 import time
 from collections import Counter
@@ -19,7 +19,7 @@ _LONGEST_PERIOD, _PERIODS_PER_RANK = 2**16, 16
 
 
 class TallyStep:
-    """A pass takes the rows whose number, modulo a period, lies in a range.
+    """Tallies a layer in passes, each over the rows whose number modulo a period is in a range.
 
     So every rank has a part of every pass, and what is done does not depend on the ranks.
     """
@@ -32,7 +32,7 @@ class TallyStep:
         self._round_rows = run.round_rows(layer)
 
     def _spans(self, residues: range, period: int) -> list[range]:
-        """This rank's rows of a pass, by their places in its buffer."""
+        """Return this rank's rows of a pass, by their places in its buffer."""
         spans = []
         for in_buffer, first, rows in self._rows.blocks(self._run.team.rank):
             for base in range(first - first % period, first + rows, period):
@@ -67,7 +67,7 @@ class TallyStep:
         self._state.tally.update(tally)
 
     def passes(self) -> Iterator[int]:
-        """Take the step, and yield the reasons after each pass. It may be saved in between."""
+        """Take the step, and yield the reasons to pause after each pass, when it can be saved."""
         run, share = self._run, max(1, len(self._rows) // self._run.team.size)
         period = min(max(share // _PERIODS_PER_RANK, 1), _LONGEST_PERIOD)
         done, period = self._state.next_pass or (0, period)

@@ -1,4 +1,4 @@
-"""How much work a job is expected to be, for the time left."""
+"""Says how much work a job is expected to be, for the time left."""
 
 from collections.abc import Sequence
 from operator import mul
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 
 class Workload(NamedTuple):
-    """Either one number of rows that cost alike, or each layer's rows with the cost of one."""
+    """Holds one number of rows that cost alike, or each layer's rows with the cost of one."""
 
     rows: Sequence[float]
     costs: Sequence[float] = ()
@@ -14,7 +14,7 @@ class Workload(NamedTuple):
     def work(
         self, manifest: Sequence[dict[str, Any]], behind: int, share: float
     ) -> tuple[float, float]:
-        """The work that is done, and all of it, at a share of the step from the last layer.
+        """Return the work that is done, and all of it, at a share of the last layer's step.
 
         `behind` rows are in the layers before that one.
         """

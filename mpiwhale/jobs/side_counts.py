@@ -1,4 +1,4 @@
-"""The smaller counts that --faces and --orbits need before the main one."""
+"""Runs the smaller counts that --faces and --orbits need before the main one."""
 
 import logging
 import time
@@ -35,13 +35,13 @@ BRIEF_SECONDS = 2.0
 
 
 def _most_seconds(problem: Flats) -> float:
-    """As if all subsets of the last stored rank spanned different flats."""
+    """Return a count's time if all subsets of the last stored rank spanned different flats."""
     flats = comb(problem.hyperplanes, problem.last_rank) // problem.group_order
     return min(flats, 2**62) * problem.costs.close
 
 
 class SideCounts:
-    """The public methods are collective."""
+    """Runs each smaller count once, and keeps its result. The public methods are collective."""
 
     def __init__(self, plan: Plan, store: LayerStore, settings: Settings, stopper: Stopper) -> None:
         self._plan, self._team, self._settings, self._stopper = plan, store.team, settings, stopper
@@ -72,6 +72,7 @@ class SideCounts:
         return tally
 
     def origins(self) -> Origins:
+        """Return the ranks and sizes that flats have, which a count of faces needs."""
         if "origins" not in self._known:
             with self._recorded("faces"):
                 with self._team.together():
@@ -116,6 +117,7 @@ class SideCounts:
                 self._known[digest(rows)] = sum(problem.result(tally).betti)
 
     def chambers(self, terms: Iterable["Restriction"]) -> dict["Restriction", int]:
+        """Return the number of chambers of each term in Burnside's lemma."""
         names = {rows: digest(rows) for rows in sorted(terms, key=lambda rows: (len(rows), rows))}
 
         def missing() -> list["Restriction"]:

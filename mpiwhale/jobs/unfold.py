@@ -90,6 +90,8 @@ def _chosen_layers(paper: PaperLayers, layers: Iterable[int] | None) -> list[int
 
 
 class _Unfolding:
+    """Writes each layer from the views of the stored rows, which go by hash to their owners."""
+
     def __init__(
         self, file: LayerFile, paper: PaperLayers, store: FileStore, settings: Settings
     ) -> None:
@@ -163,7 +165,7 @@ class _Unfolding:
             )
 
     def _in_step(self, pieces: Iterator[Rows], phase: str) -> Iterator[Rows]:
-        """A rank's pieces, then empty ones until all ranks are out of them."""
+        """Yield a rank's pieces, then empty ones until all ranks are out of them."""
         for index in itertools.count():
             with self.timer.work(phase):
                 piece = next(pieces, None)
@@ -181,7 +183,7 @@ class _Unfolding:
             yield views
 
     def _owned_views(self, layer: int, hashes: HashRange) -> Iterator[Rows]:
-        """The views whose hash this rank owns in this pass, in order."""
+        """Return the views whose hash this rank owns in this pass, in order."""
         arrived = [np.empty(0, self.view_dtype)]
 
         async def send(views: Rows) -> None:

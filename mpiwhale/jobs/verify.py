@@ -10,19 +10,23 @@ from mpiwhale.errors import Error, InputError, one_line
 from mpiwhale.hints import Communicator, FilePath
 from mpiwhale.listing.summary import summarise
 from mpiwhale.parallel.team import Team
-from mpiwhale.store.reader import LayerFile
+from mpiwhale.store.reader import DAMAGE_ERRORS, LayerFile
 from mpiwhale.verification.checker import Checker, Flaw
 from mpiwhale.verification.general import GeneralChecker
-from mpiwhale.verification.metadata import check_layout, check_tally, check_totals
+from mpiwhale.verification.metadata import (
+    check_kept_vertices,
+    check_layout,
+    check_tally,
+    check_totals,
+)
 from mpiwhale.verification.scan import Scan
-from mpiwhale.verification.totals import check_totals_layout, check_without_rows
 from mpiwhale.verification.walls import Walls
 from mpiwhale.verification.whale import WhaleChecker
 
 
 @dataclass(frozen=True)
 class Verification:
-    """What `verify` checked in a file that passed."""
+    """Says what `verify` checked in a file that passed."""
 
     #: The file has all layers. If not, the totals are of those that it has.
     complete: bool
@@ -37,23 +41,23 @@ class Verification:
     counted: bool
 
     def as_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Return the object that `--json` prints."""
         return asdict(self)
 
 
 def _checker_of(file: LayerFile) -> Checker:
-    """The checker of a file's problem, once the file has that problem's layout."""
+    """Return the checker of a file's problem, once the file has that problem's layout."""
     checker: Checker
     try:
         if file.metadata.problem["kind"] == "whale":
             checker = WhaleChecker(file.metadata.problem)
         else:
             checker = GeneralChecker(file.metadata.problem)
-        (check_layout if file.has_rows else check_totals_layout)(file, checker)
+        check_layout(file, checker)
         summarise(file.metadata)
     except Flaw as flaw:
         raise _failure(file, flaw.text) from None
-    except (Error, OSError, LookupError, TypeError, ValueError, RuntimeError) as error:
+    except (Error, *DAMAGE_ERRORS) as error:
         raise _failure(file, f"its description is damaged ({one_line(error)})") from None
     return checker
 
@@ -63,21 +67,19 @@ def _failure(file: LayerFile, text: str) -> Error:
 
 
 def _check_everything(scan: Scan, file: LayerFile, checker: Checker) -> None:
-    sums = scan.all_rows(balanced=isinstance(checker, WhaleChecker))
+    sums = scan.all_rows()
     if isinstance(checker, GeneralChecker):
         scan.all_walls(Walls(checker, file))
-    if isinstance(checker, WhaleChecker) and file.metadata.complete:
+    if file.metadata.complete:
         checker.check_closure(file.metadata.last_layer, sums)
     check_tally(file, sums)
 
 
-def _compare_with_count(team: Team, file: LayerFile, checker: Checker, progress: bool) -> None:
+def _compare_with_count(team: Team, file: LayerFile, checker: Checker, *, progress: bool) -> None:
     from mpiwhale.jobs.count import count
 
-    counted, listed = (
-        count(checker.source, comm=team.comm, progress=progress),
-        summarise(file.metadata),
-    )
+    counted = count(checker.source, comm=team.comm, progress=progress)
+    listed = summarise(file.metadata)
     for name in ("vertices", "edges"):
         if getattr(counted, name) != getattr(listed, name):
             raise Flaw(
@@ -122,11 +124,11 @@ def verify(
             if count and not file.metadata.complete:
                 raise InputError(f"{path} is partial, and only a complete list can be counted")
             checker = _checker_of(file)
-        stored, scan = sum(file.rows.values()), Scan(team, file, checker, progress)
+        stored, scan = sum(file.rows.values()), Scan(team, file, checker, progress=progress)
         checked = stored if sample is None else min(int(sample), stored)
         try:
             if not file.has_rows:
-                checked = check_without_rows(file, checker)
+                checked = check_kept_vertices(file, checker)
             elif checked == stored:
                 seed = None
                 _check_everything(scan, file, checker)
@@ -135,10 +137,10 @@ def verify(
                 scan.sample(checked, seed)
             check_totals(file)
             if count:
-                _compare_with_count(team, file, checker, progress)
+                _compare_with_count(team, file, checker, progress=progress)
         except Flaw as flaw:
             raise _failure(file, flaw.text) from None
     totals = summarise(file.metadata)
     return Verification(
-        totals.complete, totals.vertices, totals.edges, stored, checked, seed, bool(count)
+        totals.complete, totals.vertices, totals.edges, stored, checked, seed, counted=bool(count)
     )

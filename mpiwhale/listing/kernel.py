@@ -10,7 +10,7 @@ from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
 from mpiwhale.exact.sets import Sets, set_width
 from mpiwhale.listing.tableau import Start, Vectors
 from mpiwhale.native.loader import Library
-from mpiwhale.parallel.pace import Pace, attended
+from mpiwhale.parallel.pace import Pace, run_interruptibly
 
 _C = Library("listing")
 
@@ -79,7 +79,7 @@ class VertexSolver:
                 members[span], span.stop - span.start, walls[span], limbs[span], self.tiers,
             )  # fmt: skip
             self._arrangement.given_up = 0
-            status = attended(work, self._give_up) if self._is_slow else work()
+            status = run_interruptibly(work, self._give_up) if self._is_slow else work()
             if status == 1:
                 raise MemoryError
             if status:

@@ -1,4 +1,4 @@
-"""The totals of a list of vertices, from its metadata."""
+"""Sums up a list of vertices from its metadata."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -9,6 +9,8 @@ from mpiwhale.store.format import Metadata
 
 
 class LayerSize(NamedTuple):
+    """Holds the numbers of orbits and vertices in one layer."""
+
     layer: int
     orbits: int
     vertices: int
@@ -16,7 +18,7 @@ class LayerSize(NamedTuple):
 
 @dataclass(frozen=True)
 class Summary:
-    """What `generate` found. If not `complete`, every count is of the listed layers only."""
+    """Holds what `generate` found. If not `complete`, every count is of the listed layers only."""
 
     dimension: int
     symmetry: str
@@ -43,7 +45,7 @@ class Summary:
     _keep: str = field(default="rows", repr=False, compare=False)
 
     def as_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Return the object that `--json` prints."""
         public = {name: value for name, value in vars(self).items() if name[0] != "_"}
         return public | {
             "degrees": {str(degree): count for degree, count in self.degrees.items()},
@@ -68,6 +70,7 @@ def _edges(metadata: Metadata, edge_ends: Counter[int]) -> int | None:
 
 
 def summarise(metadata: Metadata) -> Summary:
+    """Return the summary of a result, or of an unfinished run."""
     orbits: Counter[int] = Counter()
     vertices: Counter[int] = Counter()
     degrees: Counter[int] = Counter()
@@ -107,7 +110,7 @@ def summarise(metadata: Metadata) -> Summary:
 
 
 def total_attributes(metadata: Metadata) -> dict[str, Any]:
-    """Root attributes for readers. Totals are decimal text, since they can pass 64 bits."""
+    """Return a result's totals as root attributes, in decimal text as they can pass 64 bits."""
     summary = summarise(metadata)
     totals = {name: getattr(summary, name) for name in ("vertices", "edges", "orbits", "stored")}
     return {

@@ -8,6 +8,7 @@ import numpy as np
 from mpiwhale.engine.problem import Rows, Table, Verdicts
 from mpiwhale.exact.sets import SeenSets, SeenSetsPlain
 from mpiwhale.store.format import Tally
+from mpiwhale.store.rows import joined
 
 
 class VertexTable(Table):
@@ -66,9 +67,7 @@ class VertexTable(Table):
     def drain(self, piece_rows: int) -> Iterator[Rows]:
         if not self._rows:
             return
-        # As plain bytes, rows are copied without a pass over each field.
-        dtype = self._rows[0].dtype
-        rows = np.concatenate([part.view(f"V{dtype.itemsize}") for part in self._rows]).view(dtype)
+        rows = joined(self._rows)
         hashes = np.concatenate(self._hashes)
         self._rows, self._hashes = [], []
         if self._late_exclusions:

@@ -1,1 +1,1 @@
-"""Ranks that exchange, fail and stop together, free of mathematics."""
+"""Lets ranks exchange rows, fail together and stop together."""

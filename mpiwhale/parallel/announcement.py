@@ -1,4 +1,4 @@
-"""What the environment says about how this process was started. It never touches MPI."""
+"""Reads from the environment how this process was started. It never touches MPI."""
 
 import os
 from pathlib import Path
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Launch(NamedTuple):
+    """Holds what a launcher says of this process."""
+
     rank: int
     #: The least that the job's size can be. Some launchers give only that of a node.
     size: int
@@ -32,7 +34,7 @@ def _number(name: str) -> int | None:
 
 
 def in_slurm_shell() -> bool:
-    """Whether this was typed in the shell of `srun --pty`, whose other tasks never run it.
+    """Say whether this was typed in the shell of `srun --pty`, whose other tasks never run it.
 
     A step that is started from that shell inherits SLURM_PTY_PORT, but has no terminal. And only
     an interactive shell puts a command in a process group of its own.
@@ -53,7 +55,7 @@ def _pmi_is_slurms() -> bool:
 
 
 def announced() -> Launch | None:
-    """By the innermost launcher, or None for a process on its own."""
+    """Return what the innermost launcher says, or None for a process on its own."""
     typed = in_slurm_shell()
     launchers: list[tuple[str, ...]] = [*_OWN_LAUNCHERS]
     if not (typed and _pmi_is_slurms()):

@@ -22,6 +22,7 @@ _MOST_BYTES = 2**31 - 1  # MPI counts and displacements are C ints
 
 
 def as_bytes(records: Records) -> NDArray[np.uint8]:
+    """Return an array's bytes, which are not copied if they are contiguous."""
     return np.ascontiguousarray(records).reshape(-1).view(np.uint8)
 
 
@@ -34,7 +35,7 @@ def _like(records: Records, count: int) -> Records:
 
 
 class Shards(NamedTuple):
-    """A round's parents."""
+    """Holds a round's parents."""
 
     own: Records
     #: After a broadcast: those of all ranks, and where each rank's begin.
@@ -43,6 +44,8 @@ class Shards(NamedTuple):
 
 
 class Delivery(NamedTuple):
+    """Holds what a rank sent to the owners, and what arrived for it."""
+
     sent: Records  # owner by owner
     arrivals: Records  # sender by sender
     to_each: Counts
@@ -50,14 +53,14 @@ class Delivery(NamedTuple):
 
 
 class Halt(Exception):
-    """Raised by the same round on every rank, with all their reasons."""
+    """Ends the same round on every rank, with all their reasons to pause."""
 
     def __init__(self, reasons: int) -> None:
         self.reasons = reasons
 
 
 class Exchange:
-    """`counts` has the candidates that were sent, and the bytes that left this rank."""
+    """Makes a round's collective calls, and counts the candidates and bytes that are sent."""
 
     def __init__(self, team: Team, *, broadcasts: bool = True) -> None:
         self.counts: Counter[str] = Counter()
@@ -72,7 +75,7 @@ class Exchange:
         return [as_bytes(records), (sizes, None), self._byte]
 
     async def broadcast(self, mine: Records, counts: Counts) -> Shards:
-        """Rank 0 collects so many rows from each owner and broadcasts them all."""
+        """Gather so many rows from each owner on rank 0, and broadcast them all."""
         if not self._broadcasts:
             return Shards(mine)
         team, comm = self._team, self._team.comm
@@ -100,11 +103,11 @@ class Exchange:
         return heard[:, 0]
 
     async def halt_for(self, reasons: int) -> None:
-        """For a round that exchanges nothing else."""
+        """Raise Halt if any rank has a reason, in a round that exchanges nothing else."""
         await self._swap_counts(np.zeros(self._team.size, np.int64), reasons)
 
     async def _swap(self, records: Records, to_each: Counts, from_each: Counts) -> Records:
-        """One Alltoallv of records that are grouped by rank."""
+        """Send records that are grouped by rank, in one Alltoallv."""
         if self._team.size == 1:
             return records
         arrivals = _like(records, int(from_each.sum()))
@@ -125,7 +128,7 @@ class Exchange:
     async def fetch_parents(
         self, shards: Shards, from_each: Counts, places: NDArray[Any], numbers: NDArray[Any]
     ) -> Records:
-        """The parents of some arrivals, given those arrivals' places and parents' numbers."""
+        """Return the parents of some arrivals, given their places and their parents' numbers."""
         if self._team.size == 1:
             return shards.own.take(numbers, axis=0)
         wanted = places.searchsorted(from_each.cumsum().astype(places.dtype))

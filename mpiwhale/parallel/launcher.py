@@ -12,11 +12,12 @@ INSTALL_HINT = "install Open MPI or MPICH, or run `pip install mpich`"
 
 
 def is_launched() -> bool:
+    """Say whether mpirun, srun or their like started this process."""
     return announced() is not None
 
 
 def is_first() -> bool:
-    """Whether this is rank 0, or on its own. It does not start MPI."""
+    """Say whether this is rank 0, or on its own, without starting MPI."""
     if mpi := running_mpi():
         return bool(mpi.COMM_WORLD.rank == 0)
     launch = announced()
@@ -24,7 +25,7 @@ def is_first() -> bool:
 
 
 def running_mpi() -> Any:
-    """The module mpi4py.MPI if MPI is running, else None."""
+    """Return the module mpi4py.MPI if MPI is running, else None."""
     mpi = sys.modules.get("mpi4py.MPI")
     return mpi if mpi and mpi.Is_initialized() and not mpi.Is_finalized() else None
 
@@ -37,7 +38,7 @@ def _foreign_launcher(mpi: Any) -> Error:
 
 
 def load_mpi() -> Any:
-    """The module mpi4py.MPI, without starting MPI."""
+    """Return the module mpi4py.MPI, without starting MPI."""
     try:
         import mpi4py
 
@@ -50,7 +51,7 @@ def load_mpi() -> Any:
 
 
 def import_mpi() -> Any:
-    """The module mpi4py.MPI, with MPI started."""
+    """Return the module mpi4py.MPI, with MPI started."""
     mpi = load_mpi()
     if not mpi.Is_initialized():
         # Under Open MPI's mpirun, MPICH does not come up alone: it aborts in MPI_Init.
@@ -64,12 +65,13 @@ def import_mpi() -> Any:
 
 
 def library_name(mpi: Any) -> str:
+    """Return the name and version of the MPI library."""
     first_line = mpi.Get_library_version().strip("\0").splitlines()[0]
     return " ".join(first_line.split(",")[0].replace("Version:", "").split())
 
 
 def world() -> Any:
-    """All launched processes, or None for a lone one, which needs no MPI library."""
+    """Return the communicator of all launched processes, or None for a lone one."""
     launch = announced()
     if launch is None and not running_mpi():
         return None

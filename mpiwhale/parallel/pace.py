@@ -22,7 +22,7 @@ class Pace:
         self._rows = 1
 
     def spans(self, count: int) -> Iterator[slice]:
-        """So many rows, in order. Each span is timed until the next is asked for."""
+        """Yield slices that cover so many rows. Each is timed until the next is asked for."""
         start = 0
         while start < count:
             give_up_if_overdue()
@@ -33,8 +33,8 @@ class Pace:
             start += rows
 
 
-def attended(work: Callable[[], T], give_up: Callable[[], None]) -> T:
-    """For a kernel whose single row can take seconds: it runs in a thread, while this one listens.
+def run_interruptibly(work: Callable[[], T], give_up: Callable[[], None]) -> T:
+    """Run a kernel whose single row can take seconds in a thread, while this one listens.
 
     `give_up` must make it return soon.
     """

@@ -25,13 +25,15 @@ class Completion:
 
 
 class Pipeline:
+    """Runs rounds, and adds up how long they wait."""
+
     def __init__(self) -> None:
         #: For other ranks, or in MPI's own copying, by the calls' phases.
         self.seconds_waited: dict[str, float] = defaultdict(float)
         self._in_flight: dict[Round, Completion] = {}
 
     def run(self, rounds: Iterable[Round]) -> None:
-        """If a round raises, it must do so on all ranks. The other rounds are then dropped."""
+        """Run rounds to their end. One that raises must do so on all ranks, and drops the rest."""
         round_ = None
         try:
             for round_ in rounds:

@@ -28,13 +28,13 @@ _interruptible: ContextVar["Stopper | None"] = ContextVar("interruptible", defau
 
 
 def give_up_if_overdue() -> None:
-    """Within `Stopper.interruptible`, raise Stopped on this rank alone if a stop is overdue."""
+    """Raise Stopped on this rank alone if a stop is overdue, within `Stopper.interruptible`."""
     if stopper := _interruptible.get():
         stopper.obey(stopper.overdue())
 
 
 class Stopper:
-    """While entered, a signal to any rank is only noted, and `obey` acts on it."""
+    """Notes signals while it is entered, so that all ranks can `obey` them together."""
 
     def __init__(self, team: Team, time_limit: float | None = None) -> None:
         self._team = team
@@ -64,7 +64,7 @@ class Stopper:
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
     def reasons(self) -> int:
-        """This rank's. Only rank 0's clock counts."""
+        """Return this rank's reasons to stop. Only rank 0's clock counts."""
         reasons = sum(1 << number for number in list(self._signals))
         if self._team.is_root and time.monotonic() >= self._deadline:
             reasons |= OUT_OF_TIME
@@ -73,7 +73,7 @@ class Stopper:
         return reasons
 
     def overdue(self) -> int:
-        """This rank's reasons to stop that have outlasted their grace, by its own clock."""
+        """Return those reasons that have outlasted their grace, by this rank's own clock."""
         now, signals = time.monotonic(), self._signals.copy().items()
         late = OUT_OF_TIME if now >= self._deadline + LIMIT_GRACE_SECONDS else 0
         ripe = (number for number, came in signals if now >= came + SIGNAL_GRACE_SECONDS)
@@ -103,4 +103,5 @@ class Stopper:
             raise Stopped("stopped at the time limit")
 
     def check(self) -> None:
+        """Raise the failure or Stopped, if any rank has a reason. Collective."""
         self.obey(int(np.bitwise_or.reduce(self._team.numbers(self.reasons()))))

@@ -1,4 +1,4 @@
-"""The ranks of a job, which agree on numbers and fail together."""
+"""Lets the ranks of a job agree on numbers and fail together."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,9 +14,9 @@ T = TypeVar("T")
 
 
 class Team:
-    """A communicator, or with None a lone process that never touches MPI.
+    """Wraps a communicator, or with None a lone process that never touches MPI.
 
-    Every method but `guard` is collective.
+    Every method but `guard` and `is_in_step_after` is collective.
     """
 
     def __init__(self, comm: Any = None) -> None:
@@ -28,11 +28,12 @@ class Team:
 
     @classmethod
     def of(cls, comm: Any) -> "Team":
-        """The team of a user's communicator, or by default of all launched processes."""
+        """Return the team of a user's communicator, or by default of all launched processes."""
         return cls(launcher.world() if comm is None else comm)
 
     @property
     def is_root(self) -> bool:
+        """Say whether this is rank 0."""
         return self.rank == 0
 
     def is_in_step_after(self, error: BaseException | None) -> bool:
@@ -40,7 +41,7 @@ class Team:
         return self.size == 1 or error is None or isinstance(error, errors.Error)
 
     def numbers(self, values: ArrayLike, dtype: Any = np.int64) -> NDArray[Any]:
-        """Every rank's few values, along a new first axis."""
+        """Return every rank's few values, along a new first axis."""
         mine = np.array(values, dtype)
         if self.size == 1:
             return mine[None]
@@ -49,10 +50,11 @@ class Team:
         return everyones
 
     def any(self, flag: bool) -> bool:
+        """Say whether the flag is set on any rank."""
         return bool(self.numbers(flag, np.uint8).any())
 
     def merged(self, value: T, merge: Callable[[T, T], T]) -> T:
-        """All ranks' values, merged in their order along a tree, so that no rank sees them all.
+        """Merge all ranks' values in their order, along a tree, so that no rank sees them all.
 
         They are pickled, so this is for bookkeeping and never for rows.
         """

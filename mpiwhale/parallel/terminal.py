@@ -11,7 +11,7 @@ _USUAL_COLUMNS = 80
 
 
 def columns() -> int | None:
-    """Its width at this moment, or None if stderr goes to a file or a pipe."""
+    """Return the terminal's width at this moment, or None if stderr goes to a file or a pipe."""
     if sys.stderr is not None and sys.stderr.isatty():
         return _width(sys.stderr)
     # mpirun hands its ranks a pipe, and copies that to its own stderr.

@@ -1,1 +1,1 @@
-"""The file format: write, resume, read."""
+"""Writes, resumes and reads files of layers, whatever their rows mean."""

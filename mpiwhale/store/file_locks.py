@@ -1,4 +1,4 @@
-"""The system's two kinds of file lock, of which a cluster may share both, one or none."""
+"""Takes the system's two kinds of file lock, of which a cluster may share both, one or none."""
 
 import errno
 import fcntl
@@ -13,7 +13,7 @@ _HELD = (errno.EAGAIN, errno.EACCES)
 
 
 class FileLocks:
-    """An flock, which is all that version 0.1.0 takes, and an fcntl lock, which GPFS shares.
+    """Holds an flock, which is all that version 0.1.0 takes, and an fcntl lock, which GPFS shares.
 
     Each has a file of its own, since NFS and BSD make the two kinds conflict.
     """
@@ -29,7 +29,7 @@ class FileLocks:
         self._unsupported: set[Path] = set()
 
     def take(self, kind: int) -> bool:
-        """Take or convert both locks, without waiting. False if someone else is in the way."""
+        """Take or convert both locks without waiting, and return False if someone is in the way."""
         for path, call in self._calls.items():
             if path not in self._descriptors:
                 self._descriptors[path] = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
@@ -45,17 +45,18 @@ class FileLocks:
 
     @property
     def supported(self) -> bool:
+        """Say whether the file system has either kind of lock."""
         return len(self._unsupported) < len(self._calls)
 
     def are_current(self) -> bool:
-        """Whether the locked files still have their names: a job removes them at its end."""
+        """Say whether the locked files still have their names: a job removes them at its end."""
         return all(
             os.path.samestat(os.fstat(descriptor), path.stat())
             for path, descriptor in self._descriptors.items()
         )
 
     def exclude_this_host(self) -> bool:
-        """Whether the flock that is held does keep out a second one."""
+        """Say whether the flock that is held does keep out a second one."""
         with self._flock_path.open("r+b") as second:
             try:
                 fcntl.flock(second.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -64,10 +65,12 @@ class FileLocks:
         return False
 
     def remove(self) -> None:
+        """Remove the lock files."""
         for path in reversed(self._calls):
             with suppress(OSError):
                 path.unlink()
 
     def release(self) -> None:
+        """Give up both locks."""
         while self._descriptors:
             os.close(self._descriptors.popitem()[1])

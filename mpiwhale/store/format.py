@@ -1,4 +1,4 @@
-"""The names and the bookkeeping of a result file. docs/method/file-format.md describes them."""
+"""Defines the names and the metadata of a result file. See docs/method/file-format.md."""
 
 import json
 from collections import Counter
@@ -20,38 +20,44 @@ Part = dict[str, Any]
 
 
 def add_tallies(tally: Tally, more: Tally) -> Tally:
+    """Add `more` to `tally`, and return it."""
     tally.update(more)
     return tally
 
 
 def tally_list(tally: Tally) -> list[list[Any]]:
+    """Return a tally as JSON holds it: each key followed by its sum."""
     return sorted([*key, count] for key, count in tally.items())
 
 
 def tally_from(entries: list[list[Any]]) -> Tally:
+    """Return the tally that `tally_list` wrote."""
     return Counter({tuple(key): count for *key, count in entries})
 
 
 def layer_name(layer: int) -> str:
+    """Return the path of a layer's group."""
     return f"layers/{layer:04d}"
 
 
 def work_folder(output: Path) -> Path:
-    """Where a run keeps its file until it is finished."""
+    """Return the folder where a run keeps its files until it is finished."""
     return output.with_name(output.name + ".unfinished")
 
 
 def work_file(output: Path) -> Path:
+    """Return the file that becomes the output."""
     return work_folder(output) / "layers.h5"
 
 
 def journal_file(output: Path) -> Path:
+    """Return the journal of the work file."""
     return work_folder(output) / "journal"
 
 
 @dataclass
 class Metadata:
-    """What a file says of its own layers."""
+    """Holds what a file says of its own layers."""
 
     problem: dict[str, Any]
     #: For each layer in the file: its "layer", its "rows", and the "crc32" of each dataset.
@@ -77,14 +83,16 @@ class Metadata:
 
     @property
     def whole_layers(self) -> list[Part]:
+        """Return the manifest's entries for the layers that have all their datasets."""
         return [entry for entry in self.manifest if entry["layer"] <= self.last_layer]
 
     @property
     def has_gaps(self) -> bool:
-        """Whether the file holds chosen layers, not all from layer 0 on."""
+        """Say whether the file holds chosen layers, not all from layer 0 on."""
         return len(self.whole_layers) != self.last_layer + 1
 
     def attributes(self) -> dict[str, Any]:
+        """Return the root attributes that hold it in a finished file."""
         texts = {
             "problem": self.problem,
             "manifest": self.manifest,
@@ -106,6 +114,7 @@ class Metadata:
 
     @classmethod
     def from_attributes(cls, attributes: Mapping[str, Any]) -> "Metadata":
+        """Read it from a file's root attributes."""
         return cls(
             problem=json.loads(attributes["problem"]),
             manifest=json.loads(attributes["manifest"]),
@@ -120,7 +129,7 @@ class Metadata:
         )
 
     def record(self) -> dict[str, Any]:
-        """What the journal holds of an unfinished run, as JSON."""
+        """Return the JSON that holds it in the journal of an unfinished run."""
         return {
             "attributes": self.attributes(),
             "balance": tally_list(self.unchecked),
@@ -130,6 +139,7 @@ class Metadata:
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "Metadata":
+        """Read it from a journal's record."""
         metadata = cls.from_attributes(record["attributes"])
         metadata.unchecked = tally_from(record["balance"])
         metadata.checkpoint, metadata.previous = record["checkpoint"], record.get("previous")

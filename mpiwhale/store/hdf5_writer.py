@@ -39,12 +39,15 @@ def set_attributes(path: Path, attributes: Mapping[str, Any]) -> None:
 
 
 class _Dataset(NamedTuple):
+    """Holds the low-level handles of an open dataset."""
+
     id: Any
     space: Any
     kind: Any
     rows: int
 
     def write(self, first_row: int, values: NDArray[Any]) -> None:
+        """Write consecutive rows."""
         source = self.space
         if len(values) < self.rows:
             source = h5py.h5s.create_simple(values.shape)
@@ -58,7 +61,7 @@ def _hdf5_type(dtype: np.dtype[Any]) -> Any:
 
 
 class LayerWriter:
-    """Writes to a file that exists. Every method is collective, but only `close` waits for others.
+    """Writes to a file that exists. Its methods are collective, but only `close` waits for others.
 
     So a failure is raised later, by the team. It uses h5py's low-level calls, which cost less for
     the many small datasets.
@@ -96,7 +99,7 @@ class LayerWriter:
     def write(
         self, group: str, shared: SharedRows, fields: Sequence[str], first_segment: int = 0
     ) -> Checksums:
-        """Make a dataset of each field. Returns this rank's shares of their CRC-32s."""
+        """Make a dataset of each field, and return this rank's shares of their CRC-32s."""
         layout, datasets, shares = shared.own.layout, {}, dict.fromkeys(fields, 0)
         total = sum(int(counts.sum()) for counts in shared.segments[first_segment:])
         if self._ranks.writes:
@@ -125,7 +128,7 @@ class LayerWriter:
                 os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
     def close(self) -> None:
-        """Closing syncs nothing, and each node has its own cache, so every writer syncs."""
+        """Close the file, and sync it on every writer, since each node has its own cache."""
         with self._team.together():
             file, self._file = self._file, None
             if file is not None:

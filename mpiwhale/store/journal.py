@@ -1,4 +1,4 @@
-"""A rollback journal, since HDF5 has none and a kill can damage a file that is open.
+"""Keeps a rollback journal, since HDF5 has none and a kill can damage a file that is open.
 
 A dataset's bytes never change once they are committed. So a copy of everything else, the
 metadata between the datasets, is enough to restore the committed file byte for byte.
@@ -22,6 +22,8 @@ from mpiwhale.store.private_file import FileBytes
 
 
 class Journal(NamedTuple):
+    """Holds a committed file's size, and all its bytes outside the datasets."""
+
     size: int
     patches: list[tuple[int, bytes]]  # offset, contents
     #: What the file will say of itself. A file of version 1 has that in its attributes.
@@ -29,6 +31,7 @@ class Journal(NamedTuple):
 
 
 def sync(path: Path) -> None:
+    """Wait until a file or a folder is on the disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
@@ -115,6 +118,7 @@ def load_padded(path: Path, journal_path: Path) -> Journal:
 
 
 def roll_back(path: Path, journal: Journal) -> None:
+    """Restore a file to its last commit."""
     with path.open("r+b") as file:
         file.truncate(journal.size)
         for offset, contents in journal.patches:

@@ -28,7 +28,7 @@ PATIENCE_SECONDS = 3.0  # the ranks of a killed job take a moment to go
 
 
 class Lock:
-    """`written` names the files that a job may have open for writing, given the way to them."""
+    """Locks a work folder. `written` yields the files in it that a job may have open to write."""
 
     def __init__(self, team: Team, output: Path, written: Callable[[Path], Iterable[Path]]) -> None:
         self._team, self._output, self._written = team, output, written
@@ -38,7 +38,7 @@ class Lock:
         self._owns = False
 
     def acquire(self) -> Path:
-        """Collective. Returns a path to the folder that works while this job owns it."""
+        """Return a path to the folder that works while this job owns it. Collective."""
         team = self._team
         name, kernel = team.from_root(self._claim)
         if not team.is_root:
@@ -141,19 +141,25 @@ class Lock:
 
     @property
     def private(self) -> Path:
-        """A folder in the work folder that is this job's alone, and ends with it."""
+        """Return a folder in the work folder that is this job's alone, and ends with it."""
         return self._token.path
 
     @property
     def is_held(self) -> bool:
+        """Say whether this job owns the folder."""
         return self._owns and self._token.stands()
 
     def require_held(self) -> None:
+        """Raise Error if this job has lost the folder."""
         if self._owns and not self._token.stands():
             raise self._lost()
 
     def release(self, *, in_step: bool, remove: bool) -> None:
-        """Unless the ranks leave `in_step`, some may write on. `remove` ends an empty folder."""
+        """Give the folder up, and with `remove` remove it if it is empty.
+
+        Unless the ranks leave `in_step`, some may write on, so the token stays to warn the next
+        job.
+        """
         if self._team.is_root and in_step and self._owns:
             if remove:
                 self._locks.remove()

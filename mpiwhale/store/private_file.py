@@ -17,7 +17,7 @@ _open_files: WeakValueDictionary[int, h5py.File] = WeakValueDictionary()
 
 
 class FileBytes(io.FileIO):
-    """Keeps its own position, since processes that fork share the system's."""
+    """Reads a file from a position of its own, since processes that fork share the system's."""
 
     _position = 0
 
@@ -47,6 +47,7 @@ class FileBytes(io.FileIO):
 
 
 def open_privately(source: FileBytes) -> h5py.File:
+    """Open an HDF5 file from its bytes."""
     file = h5py.File(source, "r")
     _open_files[id(file)] = file
     return file

@@ -29,7 +29,7 @@ DAMAGE_ERRORS = (OSError, LookupError, TypeError, ValueError, RuntimeError, Attr
 
 
 def _output_of(path: Path) -> Path:
-    """The result's name, given it, its work folder or the file in there."""
+    """Return the result's name, given it, its work folder or the file in there."""
     for folder in (path, path.parent):
         if folder.suffix == ".unfinished" and path in (folder, work_file(folder.with_suffix(""))):
             return folder.with_suffix("")
@@ -116,12 +116,14 @@ class LayerFile:
             on_error.pop_all()
 
     def require_rows(self) -> None:
+        """Raise InputError if the file keeps only totals."""
         if not self.has_rows:
             raise InputError(
                 f"{self.path} has no rows, only totals: list it without --keep totals to get them"
             )
 
     def group(self, layer: int) -> h5py.Group:
+        """Return the group with a layer's datasets."""
         self.require_rows()
         return self.file[layer_name(layer)]
 
@@ -134,6 +136,7 @@ class LayerFile:
         return (self.read(layer, dtype, piece.start, piece.stop) for piece in slices(span, size))
 
     def close(self) -> None:
+        """Close the file."""
         self.file.close()
 
     def __enter__(self) -> "LayerFile":

@@ -1,4 +1,4 @@
-"""One rank's rows of a layer: in memory up to a limit, and on disk beyond it."""
+"""Holds one rank's rows of a layer: in memory up to a limit, and on disk beyond it."""
 
 import os
 import tempfile
@@ -14,7 +14,7 @@ from mpiwhale.store.rows import RowLayout, Rows, converted, joined
 
 
 class RowBuffer:
-    """Rows that went to disk come back with their deferred fields zero."""
+    """Holds rows in order. Those that went to disk come back with their deferred fields zero."""
 
     def __init__(
         self, layout: RowLayout, memory: float = float("inf"), folder: Path | None = None
@@ -31,6 +31,7 @@ class RowBuffer:
         return self._starts[-1] + self._spilled
 
     def extend(self, pieces: Iterable[Rows]) -> None:
+        """Add pieces of rows at the end. They are not copied."""
         for piece in filter(len, pieces):
             end = len(self) + len(piece)
             if end * piece.itemsize <= self._memory:

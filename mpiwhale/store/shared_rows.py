@@ -1,4 +1,4 @@
-"""A layer's rows, spread over the ranks."""
+"""Keeps track of a layer's rows, which are spread over the ranks."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from mpiwhale.store.row_buffer import RowBuffer
 
 
 class Block(NamedTuple):
-    """Consecutive rows of a layer that one rank holds."""
+    """Locates consecutive rows of a layer that one rank holds."""
 
     in_buffer: int
     in_layer: int
@@ -19,9 +19,10 @@ class Block(NamedTuple):
 
 
 class SharedRows:
-    """The layer is its segments in turn, and a segment is each rank's rows in turn.
+    """Holds this rank's rows of a layer, and knows where those of all ranks belong.
 
-    Every pass adds a segment.
+    The layer is its segments in turn, and a segment is each rank's rows in turn. Every pass adds a
+    segment.
     """
 
     def __init__(self, own: RowBuffer, segments: list[NDArray[np.int64]] | None = None) -> None:
@@ -34,7 +35,7 @@ class SharedRows:
 
     @property
     def counts(self) -> NDArray[np.int64]:
-        """How many rows each rank has."""
+        """Return how many rows each rank has."""
         counts: NDArray[np.int64] = np.sum(self.segments, axis=0)
         return counts
 
@@ -42,7 +43,7 @@ class SharedRows:
         return sum(int(segment.sum()) for segment in self.segments)
 
     def blocks(self, rank: int) -> Iterator[Block]:
-        """One for each segment."""
+        """Yield a rank's block of each segment."""
         in_buffer = in_layer = 0
         for counts in self.segments:
             yield Block(in_buffer, in_layer + int(counts[:rank].sum()), int(counts[rank]))
@@ -50,5 +51,5 @@ class SharedRows:
 
 
 def share_of(rows: int, rank: int, ranks: int) -> range:
-    """One rank's even share of a layer."""
+    """Return one rank's even share of so many rows."""
     return range(rows * rank // ranks, rows * (rank + 1) // ranks)

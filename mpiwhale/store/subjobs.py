@@ -1,4 +1,4 @@
-"""What a run keeps of the smaller jobs that it does before its own layers."""
+"""Keeps the results of the smaller jobs that a run does before its own layers."""
 
 import json
 import zlib
@@ -15,7 +15,7 @@ _FILE = "side-jobs.json"
 
 
 class Subjobs:
-    """With no work folder, all stays in memory. Every method is collective."""
+    """Saves their results in the work folder, if there is one. Every method is collective."""
 
     def __init__(self, store: LayerStore) -> None:
         self._store, self._team = store, store.team
@@ -27,7 +27,7 @@ class Subjobs:
             self.results, self.runs = saved
 
     def _load(self) -> Any:
-        """A damaged file only costs the time to do the jobs again."""
+        """Return what was saved. A damaged file only costs the time to do the jobs again."""
         if self._work:
             with suppress(OSError, ValueError):
                 checksum, text = (self._work.state / _FILE).read_bytes().split(maxsplit=1)
@@ -36,6 +36,7 @@ class Subjobs:
         return None
 
     def save(self) -> None:
+        """Make the results and the runs safe from a kill."""
         if not (work := self._work):
             return
         if not self._team.from_root(work.journal.exists):
@@ -57,6 +58,6 @@ class Subjobs:
         return store_in(self._work.inner(), Request(kind, metadata, force=True))
 
     def discard_store(self) -> None:
-        """Once the last job's result is saved, its layers only take up room."""
+        """Remove the last subjob's layers, once its result is saved."""
         if self._work:
             self._team.from_root(self._work.inner().discard)

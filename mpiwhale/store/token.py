@@ -1,4 +1,4 @@
-"""The token that says which job owns a work folder, even where no lock reaches another host.
+"""Says which job owns a work folder, even where no lock reaches another host.
 
 The token is the folder `owner/NAME`, with a random name. It holds a record of its job and a
 heartbeat. A job reaches its files only by the way `owner/NAME/../..`, so the one rename by which
@@ -20,14 +20,14 @@ SILENCE_SECONDS = 10.0
 
 
 def this_kernel() -> str:
-    """The containers of a node have names of their own, but share this, and so their locks."""
+    """Return a name that the containers of a node share, as they share their locks."""
     with suppress(OSError):
         return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
     return os.uname().nodename
 
 
 def this_host() -> str:
-    """Processes that agree on this share their locks and their process ids."""
+    """Return a name that processes share only if they share their locks and process ids."""
     parts = [os.uname().nodename, this_kernel()]
     with suppress(OSError):
         parts.append(os.readlink("/proc/self/ns/pid"))
@@ -35,15 +35,15 @@ def this_host() -> str:
 
 
 def _birth(pid: int) -> str | None:
-    """When a living process started, which tells it from a later one with its id."""
+    """Return when a living process started, which tells it from a later one with its id."""
     with suppress(OSError, IndexError):
         fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
         return None if fields[0] in "ZX" else fields[19]
     return None
 
 
-class Record(NamedTuple):
-    """Of a job and its rank 0. The defaults are for one of which nothing is known."""
+class JobRecord(NamedTuple):
+    """Describes a job and its rank 0. The defaults are for one of which nothing is known."""
 
     name: str
     host: str = ""
@@ -54,18 +54,23 @@ class Record(NamedTuple):
 
     @property
     def is_local(self) -> bool:
+        """Say whether its rank 0 ran on this host."""
         return self.host == this_host()
 
     @property
     def is_running_here(self) -> bool:
+        """Say whether its rank 0 is alive on this host."""
         return self.is_local and self.birth is not None and _birth(self.pid) == self.birth
 
     @property
     def is_seen_by_locks(self) -> bool:
+        """Say whether getting the locks here proves that the job is gone."""
         return self.lock_reach == "cluster" or (self.lock_reach == "host" and self.is_local)
 
 
 class Token:
+    """Makes, takes over and gives up one job's claim on a work folder."""
+
     def __init__(self, folder: Path, name: str | None = None) -> None:
         self.name = name or os.urandom(8).hex()
         self.home = folder / "owner"
@@ -76,6 +81,7 @@ class Token:
         self._heart: threading.Thread | None = None
 
     def holder(self) -> "Token | None":
+        """Return the token that is in the folder now, if there is one."""
         with suppress(FileNotFoundError):
             for name in os.listdir(self.home):
                 if not name.startswith("."):  # left by a file manager
@@ -85,7 +91,7 @@ class Token:
         return None
 
     def make(self) -> bool:
-        """Become the first owner. False if another job was quicker."""
+        """Become the first owner, or return False if another job was quicker."""
         with suppress(OSError):
             self.home.rmdir()  # only if it is empty, as a kill can leave it
         try:
@@ -100,11 +106,12 @@ class Token:
         return True
 
     def take_from(self, holder: "Token") -> None:
-        """Of several jobs that try, all but one get FileNotFoundError."""
+        """Take over another job's token. Of several that try, all but one get FileNotFoundError."""
         holder.path.rename(self.path)
         self._start_beating()
 
     def stands(self) -> bool:
+        """Say whether this token is still in its place."""
         try:
             os.close(os.open(self.path, os.O_RDONLY))  # unlike stat, open asks an NFS server
             return self.name in os.listdir(self.home)
@@ -112,17 +119,19 @@ class Token:
             return error.errno not in (errno.ENOENT, errno.ENOTDIR, errno.ESTALE)
 
     def sign(self, lock_reach: str) -> None:
-        record = Record(self.name, this_host(), os.getpid(), _birth(os.getpid()), lock_reach)
+        """Write this job's record into the token."""
+        record = JobRecord(self.name, this_host(), os.getpid(), _birth(os.getpid()), lock_reach)
         draft = self.path / "record.new"
         draft.write_text(json.dumps(record._asdict()))
         draft.replace(self.path / "record")
 
-    def record(self) -> Record:
+    def record(self) -> JobRecord:
+        """Read the record of the token's job."""
         with suppress(OSError, ValueError, TypeError):
-            record = Record(**json.loads((self.path / "record").read_text()))
+            record = JobRecord(**json.loads((self.path / "record").read_text()))
             if record.name == self.name:  # else it is still the predecessor's
                 return record
-        return Record(self.name)
+        return JobRecord(self.name)
 
     def _start_beating(self) -> None:
         self._heart = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
@@ -141,7 +150,7 @@ class Token:
         return b""
 
     def is_silent(self) -> bool:
-        """Listen for a while. It looks for a change, so the hosts' clocks need not agree."""
+        """Say whether its heartbeat stays the same for a while. Clocks need not agree."""
         first, deadline = self._last_beat(), time.monotonic() + SILENCE_SECONDS
         while time.monotonic() < deadline:
             time.sleep(BEAT_SECONDS / 4)
@@ -161,6 +170,7 @@ class Token:
             (self.path / "record").unlink()
 
     def give_up(self) -> None:
+        """Remove the token."""
         self._stop_beating()
         shutil.rmtree(self.path, ignore_errors=True)
         with suppress(OSError):

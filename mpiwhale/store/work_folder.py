@@ -1,4 +1,4 @@
-"""The folder of an unfinished run: its owner, its free space, and its end as a result."""
+"""Looks after the folder of an unfinished run: its lock, its free space and its end."""
 
 import os
 import resource
@@ -18,7 +18,7 @@ from mpiwhale.units import format_size
 
 
 class WorkFolder:
-    """While entered, no other job can write the same output.
+    """Keeps other jobs from writing the same output, while it is entered.
 
     Write only through `file`, `journal`, `state` and their siblings, and never resolve them:
     these paths stop working once another job takes over. `folder` is the name for messages.
@@ -43,7 +43,7 @@ class WorkFolder:
         self.state = way / "state"
 
     def inner(self) -> "WorkFolder":
-        """For a job within this one's, under the same lock. It is never entered. Collective."""
+        """Return the folder of a subjob, which is under this lock and never entered. Collective."""
         inner = copy(self)
         inner.output = self.state / "side-job"
         inner._reach_by(work_folder(inner.output))
@@ -51,7 +51,7 @@ class WorkFolder:
         return inner
 
     def _written_files(self, way: Path) -> Iterator[Path]:
-        """Of the last owner's files, those to go on with. Its drafts are removed."""
+        """Yield those of the last owner's files to go on with, and remove its drafts."""
         self._reach_by(way)
         self.journal.with_suffix(".new").unlink(missing_ok=True)
         if self.journal.exists():
@@ -93,7 +93,7 @@ class WorkFolder:
         self._lock.require_held()
 
     def free_bytes(self) -> int:
-        """How much the work file can still grow."""
+        """Return how much the work file can still grow."""
         free = shutil.disk_usage(self.folder).free
         limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
         if limit == resource.RLIM_INFINITY:
@@ -101,7 +101,7 @@ class WorkFolder:
         return min(free, limit - (self.file.stat().st_size if self.file.exists() else 0))
 
     def require_space(self, needed: int) -> int:
-        """Returns the free bytes, if there are enough."""
+        """Return the free bytes, or raise DiskFull if they are too few."""
         if needed > (free := self.free_bytes()):
             raise DiskFull(
                 f"no space left for {self.output}: the disk is full "
@@ -110,7 +110,7 @@ class WorkFolder:
         return free
 
     def discard(self) -> None:
-        """Forget the checkpoint. For rank 0."""
+        """Remove the checkpoint. Only rank 0 calls it."""
         self.require_held()
         # A kill leaves MPI-IO's own files, which it names after ours.
         of_mpi = [*self._way.glob(f"{self.file.name}?*"), *self._way.glob(f".{self.file.name}*")]
@@ -124,7 +124,7 @@ class WorkFolder:
             shutil.rmtree(discarded, ignore_errors=True)
 
     def publish(self, finished: Path) -> None:
-        """Give a finished file the output's name, and forget the checkpoint. For rank 0."""
+        """Give a finished file the output's name, and remove the checkpoint, on rank 0."""
         self.require_held()
         finished = self._way / finished.name
         sync(finished)
@@ -136,4 +136,4 @@ class WorkFolder:
 
 
 class DiskFull(Error):
-    """Raised before a write, so the file is still sound."""
+    """Refuses a write before it starts, so the file is still sound."""

@@ -1,4 +1,4 @@
-"""The ranks that write files, and how the other ranks' rows reach them.
+"""Chooses the ranks that write files, and brings them the other ranks' rows.
 
 Every writer takes part in creating every dataset, and file systems prefer a few long writes to
 many short ones. So of many ranks only some write, each for the ranks that follow it.
@@ -23,12 +23,12 @@ PIECE_BYTES = 1 << 20
 
 
 def has_parallel_hdf5() -> bool:
-    """MPIWHALE_SERIAL_HDF5=1 is for file systems on which MPI-IO is unsafe or slow."""
+    """Say whether to write through MPI-IO, which MPIWHALE_SERIAL_HDF5=1 turns off."""
     return bool(h5py.get_config().mpi) and os.environ.get("MPIWHALE_SERIAL_HDF5", "0") in ("", "0")
 
 
 class WritingRanks:
-    """With serial HDF5, rank 0 is the only one. Every method is collective."""
+    """Groups the ranks behind their writers: with serial HDF5, all behind rank 0. Collective."""
 
     def __init__(self, team: Team) -> None:
         self.team = team
@@ -47,6 +47,7 @@ class WritingRanks:
             self.comm = team.comm.Split(int(self.writes), team.rank)
 
     def free(self) -> None:
+        """Free the communicators."""
         for comm in filter(None, (self.comm, self._channel)):
             comm.Free()
         self.comm = self._channel = None

@@ -1,4 +1,4 @@
-"""What `verify` asks of each kind of file. No check calls a compiled kernel."""
+"""Defines what `verify` asks of each kind of file. No check calls a compiled kernel."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -16,7 +16,7 @@ Sums = Counter[tuple[Any, ...]]
 
 
 class Flaw(Exception):
-    """Something that is wrong with the file, and the row where it shows, if there is one."""
+    """Says what is wrong with the file, and the row where it shows, if there is one."""
 
     def __init__(self, text: str, row: int | None = None) -> None:
         super().__init__(text, row)
@@ -24,6 +24,8 @@ class Flaw(Exception):
 
 
 class Checker(ABC):
+    """Knows what the rows of one kind of zonotope must be."""
+
     #: The type of each dataset, with the shape of one row.
     datasets: dict[str, np.dtype[Any]]
     #: Root attributes that follow from the problem.
@@ -34,11 +36,14 @@ class Checker(ABC):
 
     @abstractmethod
     def checks(self, layer: int, rows: Columns) -> Iterator[Check]:
-        """Each check may take for granted that all rows have passed the ones before it."""
+        """Yield checks, each of which may assume that all rows have passed the ones before."""
 
     @abstractmethod
     def sums(self, layer: int, rows: Columns) -> Sums:
-        """Of rows that have passed every check."""
+        """Return the sums over rows that have passed every check."""
+
+    def check_closure(self, last_layer: int, sums: Sums) -> None:  # noqa: B027
+        """Raise a Flaw if the sums of a complete file show that vertices lie beyond it."""
 
     def require_sound(self, layer: int, rows: Columns) -> None:
         """Raise a Flaw for the first row that fails any check."""
@@ -51,11 +56,12 @@ class Checker(ABC):
 
 
 def part_of(rows: Columns, span: slice) -> Columns:
+    """Return the same slice of every column."""
     return {name: column[span] for name, column in rows.items()}
 
 
 def mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """The hash of docs/method/file-format.md."""
+    """Return the hash of docs/method/file-format.md, independently of `exact.sets.mix`."""
     values = values ^ (values >> np.uint64(30))
     values *= np.uint64(0xBF58476D1CE4E5B9)
     values ^= values >> np.uint64(27)
@@ -65,13 +71,13 @@ def mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
 
 
 def order_checks(repeats: NDArray[np.bool_], descends: NDArray[np.bool_]) -> Iterator[Check]:
-    """From comparisons of each row but the first with the row before it."""
+    """Yield the checks of order, from comparisons of each row with the one before it."""
     yield np.insert(repeats, 0, False), "it repeats an earlier row"
     yield np.insert(descends, 0, False), "it is out of order, so it may repeat another row"
 
 
 def weighted_counts(keys: NDArray[Any], weights: NDArray[Any]) -> dict[int, int]:
-    """The exact sum of the nonnegative weights for each key that has any."""
+    """Return the exact sum of the nonnegative weights for each key that has any."""
     if weights.dtype != object and int(weights.max(initial=0)) * len(weights) < 2**53:
         totals = np.bincount(keys, weights)  # doubles hold every integer below 2^53
         return {key: int(totals[key]) for key in np.flatnonzero(totals).tolist()}
@@ -79,4 +85,5 @@ def weighted_counts(keys: NDArray[Any], weights: NDArray[Any]) -> dict[int, int]
 
 
 def weighted_sum(counts: NDArray[Any], weights: NDArray[Any]) -> int:
+    """Return the exact dot product of small counts and nonnegative weights."""
     return sum(count * weight for count, weight in weighted_counts(counts, weights).items())

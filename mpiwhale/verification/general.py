@@ -27,6 +27,7 @@ BYTES_PER_PIECE = 2**24
 
 
 def set_hashes(sets: NDArray[np.uint8]) -> NDArray[np.uint64]:
+    """Return the hashes that order a layer, independently of `exact.sets.hash_sets`."""
     words = np.pad(sets, ((0, 0), (0, -sets.shape[1] % 8))).view("<u8")
     total = np.zeros(len(sets), np.uint64)
     for place, word in enumerate(words.T, 1):
@@ -35,6 +36,7 @@ def set_hashes(sets: NDArray[np.uint8]) -> NDArray[np.uint64]:
 
 
 def flags_of(sets: NDArray[np.uint8]) -> Flags:
+    """Return bit sets as rows of 0 and 1."""
     return np.unpackbits(sets, axis=1, bitorder="little")
 
 
@@ -47,6 +49,7 @@ class _ExactMatrix:
         self._narrow = self._entries.astype(np.int64) if self._column_bound < 2**63 else None
 
     def after(self, left: NDArray[Any]) -> NDArray[Any]:
+        """Return the product `left @ self`."""
         bound = max(-int(left.min(initial=0)), int(left.max(initial=1))) * self._column_bound
         if self._narrow is None or bound >= 2**63:
             return np.dot(left.astype(object), self._entries)
@@ -63,6 +66,8 @@ def _is_unreadable(column: NDArray[Any]) -> Any:
 
 
 class GeneralChecker(Checker):
+    """Checks the rows of any zonotope."""
+
     def __init__(self, spec: dict[str, Any]) -> None:
         problem = problem_from_spec(spec, "plain")  # for the layout, the edges and the group
         zonotope, row_dtype = problem.zonotope, problem.row_dtype

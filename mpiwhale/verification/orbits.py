@@ -1,4 +1,4 @@
-"""The canonical vertex of an orbit, in NumPy, for many vertices at once.
+"""Finds the canonical vertices of many orbits at once, independently of `symmetry.canonical`.
 
 It walks down the group's stabiliser chain, and keeps for each vertex all images that tie for
 the least values so far. Only the chain is shared with `generate`.
@@ -19,23 +19,27 @@ MOST_FLAGS = 2**24
 
 
 class _Ties(NamedTuple):
+    """Holds the images that tie for the least values so far."""
+
     vertices: NDArray[Any]  # which vertex each is an image of, in increasing order
     images: Flags
     elements: NDArray[Any]  # how many elements of the group lead to it
 
 
 class _TooMany(Exception):
-    pass
+    """Asks for a smaller block, since its ties would not fit in memory."""
 
 
 class CanonicalForm:
+    """Maps vertices to the canonical ones of their orbits."""
+
     def __init__(self, symmetry: Symmetry) -> None:
         orbits = Orbits(symmetry, plain=True)
         self._cosets, self._order, self._graded = orbits.cosets, orbits.order, orbits.graded
         self._size = symmetry.zonotope.size
 
     def __call__(self, members: Flags) -> tuple[Flags, NDArray[Any]]:
-        """For rows of 0/1 flags: the canonical ones of their orbits, and the orbits' sizes."""
+        """Return the canonical vertices for rows of 0/1 flags, and their orbits' sizes."""
         if not members.size:
             return members, np.ones(len(members), np.int64)
         if members.size <= FLAGS_PER_BLOCK or len(members) == 1:
@@ -84,7 +88,7 @@ class CanonicalForm:
 
 
 def _starts(values: NDArray[Any]) -> NDArray[Any]:
-    """Where each run of equal values begins."""
+    """Return where each run of equal values begins."""
     return np.flatnonzero(np.insert(values[1:] != values[:-1], 0, True))
 
 

@@ -14,6 +14,7 @@ from mpiwhale.parallel.team import Team
 from mpiwhale.store.checksum import Checksums, add_shares, crc_share
 from mpiwhale.store.format import add_tallies
 from mpiwhale.store.reader import LayerFile
+from mpiwhale.store.rows import slices
 from mpiwhale.store.shared_rows import share_of
 from mpiwhale.verification.checker import Checker, Columns, Flaw, Sums, part_of
 from mpiwhale.verification.metadata import check_balance
@@ -25,16 +26,16 @@ PICKS_PER_READ = 1024
 
 
 class Scan:
-    """Every public method is collective, and raises the same Flaw on all ranks."""
+    """Checks a file on all ranks. Its public methods are collective, and raise the same Flaw."""
 
-    def __init__(self, team: Team, file: LayerFile, checker: Checker, progress: bool) -> None:
+    def __init__(self, team: Team, file: LayerFile, checker: Checker, *, progress: bool) -> None:
         self._team, self._file, self._checker = team, file, checker
         self._shown = progress and team.is_root
         self._total = sum(file.rows.values())
         self._sums = Sums()
 
-    def all_rows(self, balanced: bool) -> Sums:
-        """Check every row and checksum. If `balanced`, the rows' sums count the edges too."""
+    def all_rows(self) -> Sums:
+        """Check every row and checksum, and return the sums over the rows."""
         with Progress(self._total, shown=self._shown) as progress:
             for entry in self._file.metadata.whole_layers:
                 layer = entry["layer"]
@@ -42,10 +43,12 @@ class Scan:
                 for name in self._checker.datasets:
                     if checksums[name] != entry["crc32"][name]:
                         raise Flaw(f"layer {layer}: the checksum of '{name}' is wrong")
-                self._add(layer, sums, balanced)
+                self._add(layer, sums)
         return self._sums
 
     def all_walls(self, walls: Walls) -> None:
+        """Follow every wall of every row, and check that the edges balance."""
+
         def follow(layer: int) -> Findings:
             sums = Sums()
             for span in self._spans(layer, walls.batch_rows, progress):
@@ -54,7 +57,7 @@ class Scan:
 
         with Progress(self._total, shown=self._shown) as progress:
             for layer in self._file.rows:
-                self._add(layer, self._on_all(layer, partial(follow, layer))[0], True)
+                self._add(layer, self._on_all(layer, partial(follow, layer))[0])
 
     def sample(self, count: int, seed: int) -> None:
         """Check one random row from each of `count` equal stretches of the file."""
@@ -66,13 +69,14 @@ class Scan:
                 first += rows
                 progress.show(layer, first, first)
 
-    def _add(self, layer: int, sums: Sums, balanced: bool) -> None:
+    def _add(self, layer: int, sums: Sums) -> None:
         self._sums.update(sums)
-        if balanced and layer - 1 in self._file.rows:
+        # The whale's rows tell its edges. Those of other zonotopes come with their walls.
+        if ("down", layer) in sums and layer - 1 in self._file.rows:
             check_balance(layer, self._sums)
 
     def _on_all(self, layer: int, work: Callable[[], Findings | None]) -> Findings:
-        """What all ranks found. The shares are in order, so the first flaw is the lowest rank's."""
+        """Return what all ranks found. Their shares are in order, so the first flaw wins."""
         outcome: Findings | Flaw
         with self._team.together():
             try:
@@ -90,9 +94,10 @@ class Scan:
         rows = self._file.rows[layer]
         before = sum(count for earlier, count in self._file.rows.items() if earlier < layer)
         share = share_of(rows, self._team.rank, self._team.size)
-        for start in share[::size]:
-            progress.show(layer, before + rows * (start - share.start) / len(share), before + rows)
-            yield slice(start, min(start + size, share.stop))
+        for span in slices(share, size):
+            done = rows * (span.start - share.start) / len(share)
+            progress.show(layer, before + done, before + rows)
+            yield span
 
     def _datasets(self, layer: int) -> dict[str, h5py.Dataset]:
         group = self._file.group(layer)
@@ -136,7 +141,7 @@ def _merge(first: Findings | Flaw, second: Findings | Flaw) -> Findings | Flaw:
 
 
 def _rows_at(data: h5py.Dataset, picks: NDArray[np.int64], descriptor: int) -> NDArray[Any]:
-    """HDF5 reads 64 kB for each scattered row, so contiguous data is read past it."""
+    """Read scattered rows, past HDF5 where possible, since it reads 64 kB for each."""
     start, width = data.id.get_offset(), data.nbytes // len(data)
     if start is None or not width:
         return np.array([data[row] for row in picks], data.dtype)
@@ -145,7 +150,7 @@ def _rows_at(data: h5py.Dataset, picks: NDArray[np.int64], descriptor: int) -> N
 
 
 def _picks(total: int, count: int, seed: int, layer: range, team: Team) -> Iterator[NDArray[Any]]:
-    """This rank's sampled rows of a layer. They depend on the seed alone, not on the ranks."""
+    """Yield this rank's sampled rows of a layer. The sample depends on the seed alone."""
     # Stretch i begins at row i · total // count, and each batch of stretches has its own stream.
     first, last = (((row + 1) * count - 1) // total for row in (layer[0], layer[-1]))
     batches = range(first // PICKS_PER_READ, last // PICKS_PER_READ + 1)

@@ -17,7 +17,7 @@ FLAGS_PER_BLOCK = 2**21
 
 
 class Walls:
-    """Needs a file whose rows have all passed the checker, so that its layers are in order."""
+    """Follows walls in a file whose rows have all passed the checker, and so are in order."""
 
     def __init__(self, checker: GeneralChecker, file: LayerFile) -> None:
         self._checker, self._file = checker, file
@@ -27,7 +27,7 @@ class Walls:
         self.batch_rows = self._sets_per_batch // (2 * checker.rank + 1) + 1
 
     def sums(self, layer: int, span: slice) -> Sums:
-        """The edges down and up from these rows. Raises a Flaw where a wall leads nowhere."""
+        """Return the edges down and up from these rows. A wall that leads nowhere is a Flaw."""
         group, metadata = self._file.group(layer), self._file.metadata
         owners, walls, neighbours = self._neighbours(group["members"][span], group["walls"][span])
         hashes = set_hashes(neighbours)
@@ -58,7 +58,7 @@ class Walls:
         )
 
     def _neighbours(self, members: Sets, walls: Sets) -> tuple[NDArray[Any], NDArray[Any], Sets]:
-        """For each wall: its row, its edge, and the canonical vertex behind it."""
+        """Return, for each wall, its row, its edge and the canonical vertex behind it."""
         size = self._checker.size
         step = FLAGS_PER_BLOCK // (8 * self._width * (self._checker.rank + 1)) + 1
         parts = []
@@ -73,7 +73,7 @@ class Walls:
         return owners, edges, sets
 
     def _holds(self, layer: int, sets: Sets, hashes: NDArray[np.uint64]) -> NDArray[np.bool_]:
-        """Which of these sets, given in order of hash, a layer holds."""
+        """Say which of these sets, given in order of hash, a layer holds."""
         held = np.zeros(len(sets), bool)
         for start in range(0, self._file.rows.get(layer, 0), self._sets_per_batch):
             stored = self._file.group(layer)["members"][start : start + self._sets_per_batch]

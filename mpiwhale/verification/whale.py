@@ -26,8 +26,10 @@ BLOCK_ROWS = 16384  # a block's tables stay in the second-level cache
 
 
 def maximisers(certificates: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """For each column c: the sum and the number of the 0/1 vectors g with c·g > 0, and whether
-    c·g = 0 for a nonzero g."""
+    """Return the sum and the number of the 0/1 vectors g with c·g > 0, for each column c.
+
+    The third array says whether c·g = 0 for a nonzero g.
+    """
     largest = max(int(certificates.max()), -int(certificates.min()))
     weights = certificates.astype(np.int16 if largest * len(certificates) < 2**15 else np.int32)
     starts = range(0, weights.shape[1], BLOCK_ROWS)
@@ -37,8 +39,10 @@ def maximisers(certificates: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], 
 
 
 def _maximisers_of_block(weights: NDArray[Any]) -> tuple[NDArray[Any], ...]:
-    """c·g > 0 if the sum over g's first coordinates exceeds minus that over its last ones.
-    Comparing the two short tables spares writing all 2^d sums."""
+    """Compare two short tables, which spares writing all 2^d sums.
+
+    c·g > 0 if the sum over g's first coordinates exceeds minus that over its last ones.
+    """
     split = (len(weights) + 1) // 2
     firsts, lasts = _subset_sums(weights[:split]), _subset_sums(-weights[split:])
     by_first, by_last = np.zeros(firsts.shape, np.uint8), np.empty(lasts.shape, np.uint8)
@@ -55,7 +59,7 @@ def _maximisers_of_block(weights: NDArray[Any]) -> tuple[NDArray[Any], ...]:
 
 
 def _subset_sums(weights: NDArray[Any]) -> NDArray[Any]:
-    """Row g holds c·g, where bit i of g is coordinate i."""
+    """Return c·g in row g, where bit i of g is coordinate i."""
     sums = np.empty((2 ** len(weights), weights.shape[1]), weights.dtype)
     sums[0] = 0
     for i, weight in enumerate(weights):
@@ -64,7 +68,7 @@ def _subset_sums(weights: NDArray[Any]) -> NDArray[Any]:
 
 
 def _fold(counts: NDArray[Any]) -> tuple[list[NDArray[Any]], NDArray[Any]]:
-    """For each bit, the sum of the rows whose number has it. Then the sum of all rows."""
+    """Return, for each bit, the sum of the rows whose number has it, and then that of all."""
     counts = counts.astype(np.int16)
     by_bit: list[NDArray[Any]] = []
     while len(counts) > 1:
@@ -75,6 +79,8 @@ def _fold(counts: NDArray[Any]) -> tuple[list[NDArray[Any]], NDArray[Any]]:
 
 
 class WhaleChecker(Checker):
+    """Checks the White Whale's rows, independently of `whale/`, whose rules it repeats."""
+
     piece_rows = 2**16
 
     def __init__(self, problem: dict[str, Any]) -> None:
@@ -87,7 +93,9 @@ class WhaleChecker(Checker):
         self._half = 2 ** (d - 1)
         self._full = symmetry == "full" and d > 1
         self.attributes = {"dimension": d, "symmetry": symmetry, "graded": 1}
-        degrees = ["degrees_below", "degrees_above"] + ["degrees_outside"] * (symmetry == "full")
+        degrees = ["degrees_below", "degrees_above"]
+        if symmetry == "full":
+            degrees.append("degrees_outside")
         self.datasets = {
             **dict.fromkeys(["points", "certificates"], np.dtype(("i2", (d,)))),
             "orbit_sizes": np.dtype("i4" if d <= 9 else "i8"),
@@ -118,7 +126,7 @@ class WhaleChecker(Checker):
         return (points[-1] > self._half // 2) | (layer - points[0] >= self._half // 2)
 
     def _own_views(self, points: NDArray[Any]) -> NDArray[Any]:
-        """How many of the d + 1 views show a vertex in the layer where it is stored."""
+        """Count the views, of d + 1, that show a vertex in the layer where it is stored."""
         return (points == self._half // 2).sum(axis=0, dtype=np.int8) + 1
 
     def _orbit_sizes(self, points: NDArray[Any]) -> NDArray[Any]:
@@ -162,7 +170,7 @@ class WhaleChecker(Checker):
     def _tally(
         self, views: list[NDArray[Any]], degrees: NDArray[Any], weights: NDArray[Any], sums: Sums
     ) -> None:
-        """Views have equal shares of an orbit, and each distinct one is an orbit of the paper."""
+        """Add up the views: they share an orbit equally, and each distinct one is the paper's."""
         half, limit = self._half, int(degrees.max()) + 1
         orbits, vertices = np.zeros(2 * half), np.zeros(2 * half * limit)
         shares = weights.astype(float)  # exact: no sum passes piece_rows · 2 · 13! < 2^53

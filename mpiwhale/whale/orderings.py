@@ -1,4 +1,4 @@
-"""The distinct orderings of points' coordinates, in pieces of bounded size."""
+"""Lists the distinct orderings of points' coordinates, in pieces of bounded size."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -11,12 +11,13 @@ PIECE_ROWS = 16384
 
 
 def count_orderings(repeats: Sequence[int]) -> int:
+    """Return the number of orderings of values that are repeated so many times each."""
     return factorial(sum(repeats)) // prod(map(factorial, repeats))
 
 
 @lru_cache(maxsize=256)
 def _permutations(repeats: tuple[int, ...], start: int) -> NDArray[np.uint8]:
-    """A piece of the orderings of blocks of these sizes, as the source of each coordinate."""
+    """Return some orderings of blocks of these sizes, as the source of each coordinate."""
     total, length = count_orderings(repeats), sum(repeats)
     numbers = np.arange(start, min(start + PIECE_ROWS, total))
     rows, totals = np.arange(len(numbers)), np.full(len(numbers), total)

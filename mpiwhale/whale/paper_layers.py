@@ -12,6 +12,7 @@ from mpiwhale.engine.problem import Rows
 from mpiwhale.errors import InputError
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.store.reader import LayerFile
+from mpiwhale.store.rows import slices
 from mpiwhale.store.shared_rows import share_of
 from mpiwhale.whale.kernel import Certificates
 from mpiwhale.whale.point_set import PointSet
@@ -25,13 +26,15 @@ _SCANNED = ("points", "certificates", "degrees_below", "degrees_above")
 
 
 class _Span(NamedTuple):
-    """Some rows of a stored layer."""
+    """Locates some rows of a stored layer."""
 
     layer: int
     rows: slice
 
 
 class _Found(NamedTuple):
+    """Holds the views behind some stored rows."""
+
     certificates: Certificates
     degrees: NDArray[Any]
     hashes: NDArray[np.uint64]
@@ -43,6 +46,8 @@ def _threads() -> int:
 
 
 class PaperLayers:
+    """Gives the paper's layers of an open file."""
+
     def __init__(self, file: LayerFile) -> None:
         spec, kernel = file.metadata.problem, resolve_kernel("auto", widest="avx512")
         self._file = file
@@ -60,15 +65,14 @@ class PaperLayers:
     def _spans(
         self, layers: list[int], size: int, rank: int = 0, ranks: int = 1
     ) -> Iterator[_Span]:
-        """One rank's share of the stored rows that can have a view in these layers."""
+        """Yield one rank's share of the stored rows that can have a view in these layers."""
         for stored, count in self._file.rows.items():
             if any(self._is_behind(stored, layer) for layer in layers):
-                share = share_of(count, rank, ranks)
-                for start in share[::size]:
-                    yield _Span(stored, slice(start, min(start + size, share.stop)))
+                for rows in slices(share_of(count, rank, ranks), size):
+                    yield _Span(stored, rows)
 
     def _views_of(self, span: _Span, layers: list[int]) -> list[_Found]:
-        """The views behind some rows, for each of the layers."""
+        """Return the views behind some rows, for each of the layers."""
         group, dtype = self._file.group(span.layer), self._stored.row_dtype
         points, certificates, below, above = (
             np.asarray(group[name][span.rows], dtype[name].base) for name in _SCANNED
@@ -79,7 +83,7 @@ class PaperLayers:
             raise InputError(f"{self._file.path} is damaged: layer {span.layer} has a wrong shape")
         found = []
         for layer in layers:
-            end = count * self._is_behind(span.layer, layer)
+            end = count if self._is_behind(span.layer, layer) else 0
             views, hashes, seen = views_in_layer(
                 self.whale.compiled, span.layer, points[:end], certificates[:end], layer
             )
@@ -87,19 +91,19 @@ class PaperLayers:
         return found
 
     def views(self, layer: int, rank: int = 0, ranks: int = 1) -> Iterator[_Found]:
-        """A layer's vertices, in pieces and in no set order."""
+        """Yield a layer's vertices, in pieces and in no set order."""
         for span in self._spans([layer], _PIECE_ROWS, rank, ranks):
             yield from (found for found in self._views_of(span, [layer]) if len(found.degrees))
 
     def rows(self, layer: int) -> Iterator[Rows]:
-        """A layer's rows in pieces. Those of a `full` file are not in order of hash."""
+        """Return a layer's rows in pieces. Those of a `full` file are not in order of hash."""
         if self._stored.full_group:
             return (paper_rows(self.whale, layer, *view[:2]) for view in self.views(layer))
         span = range(self._file.rows[layer])
         return self._file.pieces(layer, self.whale.row_dtype, span, _PIECE_ROWS)
 
     def whole(self, layer: int) -> Iterator[Rows]:
-        """A layer's rows in pieces, in order of hash. It holds the whole layer in memory.
+        """Yield a layer's rows in pieces, in order of hash. It holds the whole layer in memory.
 
         The same scan finds the points of the next layer, which then tell the edges up.
         """

@@ -1,4 +1,4 @@
-"""The paper's Algorithm 3 as printed, with HiGHS as its LP: slow, plain, and the tests' oracle."""
+"""Lists the whale by the paper's Algorithm 3 as printed, with HiGHS as its LP."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -21,6 +21,8 @@ def _orderings(values: Any) -> int:
 
 
 class PlainWhale(Whale):
+    """Is the slow and plain twin that tests compare `FastWhale` with."""
+
     bytes_per_entry = 1000
 
     def __init__(self, dimension: int, symmetry: str, kernel: str) -> None:
@@ -43,6 +45,7 @@ class PlainWhale(Whale):
         return [layer] + [self.half + layer - 2 * value for value in point]
 
     def row(self, layer: int, point: list[int], certificate: Any, below: int) -> tuple[Any, ...]:
+        """Return one row, with its deferred fields zero."""
         orbit_size = 2 * _orderings(self._views(layer, point) if self.full_group else point)
         return (point, certificate, orbit_size, below, *[0] * len(self.layout.deferred))
 
@@ -62,7 +65,7 @@ class PlainWhale(Whale):
         return 16, len(self.generators) * self.candidate_dtype.itemsize
 
     def _canonical(self, members: Any) -> Any:
-        """The set with its coordinates permuted so that its point is nondecreasing."""
+        """Return the set with its coordinates permuted so that its point is nondecreasing."""
         order = np.argsort(self.generators[members].sum(axis=0), kind="stable")
         numbers = self.generators[members][:, order] @ (1 << np.arange(self.dimension)[::-1])
         return np.isin(np.arange(1, len(members) + 1), numbers)
@@ -112,6 +115,8 @@ class PlainWhale(Whale):
 
 
 class _PlainTable(Table):
+    """Keeps the distinct children in a dictionary."""
+
     def __init__(self, whale: PlainWhale, layer: int) -> None:
         self._whale, self._layer = whale, layer
         self._children: dict[tuple[int, ...], Any] = {}

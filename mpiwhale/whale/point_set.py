@@ -10,7 +10,7 @@ _C = Library("whale")
 
 
 class PointSet:
-    """A set of points by their hashes. It is exact, since no two points have the same hash."""
+    """Finds points by their hashes, which is exact since no two points have the same."""
 
     def __init__(self, hashes: NDArray[np.uint64]) -> None:
         self._sorted = np.sort(hashes)
@@ -19,7 +19,7 @@ class PointSet:
         self._starts = np.bincount(ranges + 1, minlength=2**self._bits + 1).cumsum()
 
     def verdicts(self, children: Rows) -> Verdicts:
-        """Return 1 for each child that is in the set, and 0 for the others."""
+        """Say which candidates are among the points."""
         verdicts = np.empty(len(children), np.uint8)
         _C.whale_are_among(
             self._sorted, self._starts, self._bits, children, len(children), verdicts

@@ -1,4 +1,4 @@
-"""The White Whale as a layered problem. docs/method/whale.md proves what is used here."""
+"""Lists the White Whale as a layered problem. docs/method/whale.md proves what is used here."""
 
 from abc import abstractmethod
 from math import comb
@@ -21,7 +21,7 @@ ROUND_PARENTS = 16384
 
 
 def point_hashes(points: NDArray[Any]) -> NDArray[np.uint64]:
-    """The hashes that order a layer, of nondecreasing points."""
+    """Return the hashes that order a layer, of nondecreasing points."""
     terms = rank_terms(points.shape[1])
     ranks = np.zeros(len(points), np.uint64)
     for i, values in enumerate(points.T):
@@ -30,7 +30,7 @@ def point_hashes(points: NDArray[Any]) -> NDArray[np.uint64]:
 
 
 class Whale(VertexProblem):
-    """What the compiled and the plain whale share: the rows, and which of them are stored."""
+    """Defines the rows, and which of them are stored, for the compiled and the plain whale."""
 
     def __init__(self, dimension: int, symmetry: str, kernel: str) -> None:
         self.dimension, self.symmetry, self.kernel = dimension, symmetry, kernel
@@ -54,17 +54,17 @@ class Whale(VertexProblem):
 
     @abstractmethod
     def rows_of(self, certificates: Certificates, degrees_below: NDArray[Any]) -> Rows:
-        """Rows, but for their deferred fields, with the certificates as they are."""
+        """Return rows, but for their deferred fields, with the certificates as they are."""
 
     def is_stored(self, layer: int, points: NDArray[Any]) -> NDArray[np.bool_]:
-        """Whether canonical points of a layer are the ones that stand for their orbits."""
+        """Say which canonical points of a layer are the ones that stand for their orbits."""
         if not self.full_group:
             return np.full(len(points), layer < self.half)
         least, greatest = points[:, 0].astype(np.int64), points[:, -1].astype(np.int64)
         return (2 * greatest <= self.half) & (2 * (layer - least) < self.half)
 
     def deepest_layer(self) -> int | None:
-        """The last layer whose children's points all have a 64-bit rank, or None for any."""
+        """Return the last layer whose children's points have a 64-bit rank, or None for any."""
         limit = self.half // 2 + 1 if self.full_group else self.half
         too_large = (
             value
@@ -75,6 +75,8 @@ class Whale(VertexProblem):
 
 
 class FastWhale(Whale):
+    """Lists the whale with the compiled kernels. Candidates are keys, and owners run the LP."""
+
     candidate_dtype = CANDIDATE
 
     def __init__(self, dimension: int, symmetry: str, kernel: str) -> None:
@@ -92,12 +94,13 @@ class FastWhale(Whale):
         return rows
 
     def points_of(self, certificates: NDArray[Any]) -> NDArray[np.int16]:
+        """Return the points that these certificates prove."""
         return self.rows_of(self.compiled.checked(certificates))["points"]
 
     def rows_for(
         self, layer: int, certificates: NDArray[Any], above: PointSet | None = None
     ) -> Rows:
-        """Rows, but for their degrees from below, from any nondecreasing certificates.
+        """Return rows, but for their degrees from below, from any nondecreasing certificates.
 
         With all points of the layer `above`, their children need no LP.
         """

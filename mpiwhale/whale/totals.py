@@ -1,4 +1,4 @@
-"""The paper's counts behind the whale's rows, added up in arrays until they are needed."""
+"""Adds up the paper's counts behind the whale's rows."""
 
 from collections import Counter
 
@@ -15,7 +15,7 @@ _DEGREES = ("degrees_below", "degrees_above", "degrees_outside")
 
 
 class WhaleTotals(VertexTotals):
-    """A row of the full group touches d + 1 layers, so a Counter for each piece would be slow."""
+    """Adds in arrays: a row of the full group touches d + 1 layers, so a Counter would be slow."""
 
     def __init__(self, problem: Problem, keep: str, kernel: WhaleKernel) -> None:
         super().__init__(problem, keep)
@@ -50,7 +50,7 @@ class WhaleTotals(VertexTotals):
         self.sums["up", layer] += int(ends[1])
 
     def _flush(self) -> None:
-        """A view in the upper half is the opposite of one in the lower."""
+        """Move the arrays into the sums. A view in the upper half is opposite to a lower one."""
         half = self._views // 2
         orbits = self._orbits[:half] + self._orbits[::-1][:half]
         vertices = self._vertices[:, :half] + self._vertices[:, ::-1][:, :half]

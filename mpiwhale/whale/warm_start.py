@@ -16,7 +16,7 @@ from mpiwhale.whale.problem import FastWhale, point_hashes
 
 
 def _lifted(certificates: NDArray[np.int16], dimension: int) -> NDArray[np.int64]:
-    """New first coordinates get a weight so low that no generator with them is a member."""
+    """Add first coordinates, with a weight so low that no generator with them is a member."""
     weights = certificates.astype(np.int64)
     low = -1 - np.abs(weights).sum(axis=1, keepdims=True)
     return np.hstack([np.repeat(low, dimension - weights.shape[1], axis=1), weights])
@@ -47,7 +47,7 @@ def _first_layers(path: FilePath, whale: FastWhale, last_layer: int | None) -> l
 
 
 def load_first_layers(path: FilePath, store: LayerStore, last_layer: int | None) -> None:
-    """Write and commit them, so that the run goes on from there as from a checkpoint."""
+    """Write and commit the first layers, so that the run goes on as from a checkpoint."""
     team, spec = store.team, store.metadata.problem
     whale = FastWhale(spec["dimension"], spec["symmetry"], resolve_kernel("auto", widest="avx512"))
     with team.together():

@@ -34,7 +34,7 @@ def local_locks(monkeypatch):
     """No lock excludes anyone, and every job seems to be on another host."""
     monkeypatch.setattr(fcntl, "flock", lambda *_: None)
     monkeypatch.setattr(fcntl, "lockf", lambda *_: None)
-    monkeypatch.setattr(token.Record, "is_local", False)
+    monkeypatch.setattr(token.JobRecord, "is_local", False)
 
 
 def fill(work):
