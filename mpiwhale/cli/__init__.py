@@ -43,11 +43,14 @@ _PATIENCE_AFTER_SIGNAL = 1.0
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser whose errors are one line."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
 def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
+    """Build the parser of these commands, and import no others."""
     common: dict[str, Any] = {
         "formatter_class": argparse.RawDescriptionHelpFormatter,
         "allow_abbrev": False,  # a later option must not break a script
@@ -79,7 +82,7 @@ def _parse(name: str, arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def _channel_for_failures(name: str) -> Any:
-    """Starts MPI for a parallel command. Only MPI knows the size under every launcher."""
+    """Start MPI for a parallel command. Only MPI knows the size under every launcher."""
     world = launcher.world() if name in _PARALLEL else None
     return world.Dup() if world is not None and world.size > 1 else None
 
@@ -115,6 +118,7 @@ def _report(error: BaseException, failures: Any, patience: float = _PATIENCE_SEC
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit code."""
     arguments = sys.argv[1:] if arguments is None else arguments
     name = arguments[0] if arguments else ""
     if name not in (*_PARALLEL, "doctor") and not launcher.is_first():
@@ -138,7 +142,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if name in _RESUMABLE and args.memory is None:
             process.keep_freed_memory()
         with (
-            process.prompt_interrupts(name in _RESUMABLE),
+            process.prompt_interrupts(is_resumable=name in _RESUMABLE),
             nullcontext() if name in ("plot", "doctor") else process.without_matplotlib(),
         ):
             args.run(args)

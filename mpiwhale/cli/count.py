@@ -1,4 +1,4 @@
-"""mpiwhale count"""
+"""The command `mpiwhale count`."""
 
 import argparse
 import json
@@ -23,6 +23,7 @@ mpiwhale count -d 7 --faces --orbits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
     add_source_arguments(parser)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="save the result, and let a stopped count resume"
@@ -57,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def polynomial_text(coefficients: Sequence[int]) -> str:
-    """Of a monic polynomial in t, given from its highest power down."""
+    """Write a monic polynomial in t, given from its highest power down."""
     terms = []
     for power, value in zip(range(len(coefficients) - 1, -1, -1), coefficients, strict=True):
         factor = str(abs(value)) if abs(value) != 1 or power == 0 else ""
@@ -68,6 +69,7 @@ def polynomial_text(coefficients: Sequence[int]) -> str:
 
 
 def count_text(count: "Count") -> str:
+    """Write a count as a table of two columns."""
     lines = {
         "Betti numbers": " ".join(map(str, count.betti)),
         "characteristic polynomial": polynomial_text(count.characteristic_polynomial),
@@ -93,8 +95,8 @@ def count_text(count: "Count") -> str:
     return "\n".join(f"{name:<{width}}  {value}" for name, value in lines.items())
 
 
-def print_count(count: "Count | None", as_json: bool) -> None:
-    """None stands for an unfinished count."""
+def print_count(count: "Count | None", *, as_json: bool) -> None:
+    """Print a count. None stands for an unfinished one."""
     if count is None:
         unfinished = "an unfinished count: give its command again to resume"
         print(json.dumps({"complete": False}) if as_json else unfinished)
@@ -103,6 +105,7 @@ def print_count(count: "Count | None", as_json: bool) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Count, or only estimate the cost, and print the numbers."""
     if args.dry_run:
         from mpiwhale.cli import dry_run
 
@@ -123,4 +126,4 @@ def run(args: argparse.Namespace) -> None:
         **options.run_arguments(args),
     )
     if options.is_root():
-        print_count(count, args.json)
+        print_count(count, as_json=args.json)

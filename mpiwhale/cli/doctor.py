@@ -1,12 +1,14 @@
-"""mpiwhale doctor"""
+"""The command `mpiwhale doctor`."""
 
 import argparse
+import json
 import shutil
 import subprocess
 import sys
 from collections.abc import Callable
 from importlib.util import find_spec
 
+from mpiwhale.cli import options
 from mpiwhale.errors import Error, one_line
 from mpiwhale.parallel import launcher
 from mpiwhale.parallel.announcement import in_slurm_shell
@@ -16,7 +18,8 @@ EXAMPLE = "mpiwhale doctor"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    pass
+    """Add the command's options."""
+    options.add_json(parser)
 
 
 def _mpi() -> str:
@@ -62,7 +65,7 @@ def _kernel() -> str:
 
     load("whale")
     if (widest := resolve_kernel("auto", "avx512")) != "portable":
-        return "avx2" + ", and avx512 for listing the whale" * (widest == "avx512")
+        return "avx2, and avx512 for listing the whale" if widest == "avx512" else "avx2"
     return "portable: this processor has no AVX2, so runs are slower, with the same results"
 
 
@@ -71,17 +74,21 @@ def _plots() -> str:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Print each finding, and fail if a part is broken."""
     checks: dict[str, Callable[[], str]] = {
         "MPI": _mpi, "launcher": _launcher, "HDF5": _hdf5, "kernel": _kernel, "plots": _plots,
     }  # fmt: skip
-    broken = []
+    findings, broken = {}, []
     for name, check in checks.items():
         try:
-            finding = check()
+            findings[name] = check()
         except Exception as error:
-            finding = f"broken: {one_line(error)}"
+            findings[name] = f"broken: {one_line(error)}"
             broken.append(name)
-        if launcher.is_first():
-            print(f"{name:<9} {finding}")
+        if launcher.is_first() and not args.json:
+            print(f"{name:<9} {findings[name]}")
+    if launcher.is_first() and args.json:
+        answer = {name.lower(): finding for name, finding in findings.items()}
+        print(json.dumps({**answer, "broken": [name.lower() for name in broken]}))
     if broken:
         raise Error(f"not working: {', '.join(broken)}")

@@ -1,4 +1,4 @@
-"""mpiwhale generate"""
+"""The command `mpiwhale generate`."""
 
 import argparse
 
@@ -18,6 +18,7 @@ mpiwhale generate --family roots:E7 --symmetry full -o e7.h5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
     add_source_arguments(parser)
     parser.add_argument(
         "-o",
@@ -58,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    """List the vertices, or only estimate the cost, and print the totals."""
     if args.dry_run:
         from mpiwhale.cli import dry_run
 
@@ -80,4 +82,4 @@ def run(args: argparse.Namespace) -> None:
         **options.run_arguments(args),
     )
     if options.is_root():
-        print_summary(summary, args.json)
+        print_summary(summary, as_json=args.json)

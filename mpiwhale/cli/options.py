@@ -23,10 +23,12 @@ _OTHER_FORMATS = """
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
+    """Add --json."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def add_decimals(parser: argparse.ArgumentParser) -> None:
+    """Add --decimals."""
     parser.add_argument(
         "--decimals",
         action="store_true",
@@ -36,6 +38,7 @@ def add_decimals(parser: argparse.ArgumentParser) -> None:
 
 
 def add_kernel(parser: argparse.ArgumentParser) -> None:
+    """Add --kernel."""
     parser.add_argument(
         "--kernel",
         default="auto",
@@ -46,6 +49,7 @@ def add_kernel(parser: argparse.ArgumentParser) -> None:
 
 
 def add_dry_run(parser: argparse.ArgumentParser) -> None:
+    """Add --dry-run."""
     parser.add_argument(
         "--dry-run",
         action="store_true",
@@ -54,7 +58,7 @@ def add_dry_run(parser: argparse.ArgumentParser) -> None:
 
 
 def warn_of_suffix(output: str | None) -> None:
-    """A result is HDF5, whatever its name says."""
+    """Warn of an output whose name promises another format than HDF5."""
     suffix = Path(output or "").suffix
     if suffix.lower()[1:] in _OTHER_FORMATS.split() and is_root():
         logger.warning(
@@ -65,7 +69,8 @@ def warn_of_suffix(output: str | None) -> None:
         )
 
 
-def add_run_arguments(parser: argparse.ArgumentParser, broadcast: bool = True) -> None:
+def add_run_arguments(parser: argparse.ArgumentParser, *, broadcast: bool = True) -> None:
+    """Add the options of a long run."""
     group = parser.add_argument_group("long runs")
     group.add_argument(
         "--memory", metavar="SIZE", help="the most memory that each process may use, like 2G"
@@ -94,7 +99,7 @@ def add_run_arguments(parser: argparse.ArgumentParser, broadcast: bool = True) -
 
 
 def run_arguments(args: argparse.Namespace) -> dict[str, Any]:
-    """The keyword arguments of a job, from the options above."""
+    """Return the keyword arguments of a job, from the options above."""
     keywords = {
         name: getattr(args, name) for name in ("memory", "time_limit", "checkpoint_every", "force")
     }
@@ -104,10 +109,10 @@ def run_arguments(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def on_root(action: Callable[[], T]) -> T:
-    """What rank 0 reads, on all ranks: a pipe reaches no other."""
+    """Do something on rank 0 and give all ranks its value, since a pipe reaches no other."""
     return Team.of(None).from_root(action)
 
 
 def is_root() -> bool:
-    """Whether this is the process that prints."""
+    """Tell whether this is the process that prints."""
     return launcher.is_first()

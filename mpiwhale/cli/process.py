@@ -15,7 +15,7 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
 
 
 def keep_freed_memory() -> None:
-    """Every round frees and allocates the same buffers. Fresh pages for each cost 8% of a run."""
+    """Keep malloc from returning each round's buffers, whose fresh pages cost 8% of a run."""
     with suppress(AttributeError, OSError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)
@@ -23,14 +23,14 @@ def keep_freed_memory() -> None:
 
 
 def collect_garbage_rarely() -> None:
-    """Jobs make few cycles, and scanning the imported modules for them is wasted."""
+    """Look for cycles rarely: jobs make few, and scanning the imported modules is wasted."""
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)  # spares the last collection too
 
 
 @contextmanager
 def without_matplotlib() -> Iterator[None]:
-    """igraph imports it if it can, which costs every rank a second."""
+    """Hide matplotlib, which igraph imports if it can, at a cost of a second a rank."""
     sys.modules.setdefault("matplotlib", None)  # type: ignore[arg-type]
     try:
         yield
@@ -40,13 +40,13 @@ def without_matplotlib() -> Iterator[None]:
 
 
 def _interrupt_once(number: int, _frame: object) -> None:
-    """A repeat is left to the watchdog: in the cleaning up, it would give a traceback."""
+    """Raise KeyboardInterrupt, and leave a repeat to the watchdog, to spare a traceback."""
     signal.signal(number, lambda *_: None)
     raise KeyboardInterrupt
 
 
 @contextmanager
-def prompt_interrupts(is_resumable: bool) -> Iterator[None]:
+def prompt_interrupts(*, is_resumable: bool) -> Iterator[None]:
     """Answer Ctrl-C at once, and end the process if the block does not."""
     from mpiwhale.native.watchdog import watching
 

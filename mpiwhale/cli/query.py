@@ -1,4 +1,4 @@
-"""mpiwhale query"""
+"""The command `mpiwhale query`."""
 
 import argparse
 import json
@@ -22,6 +22,7 @@ _PLACES = {"boundary": "on the boundary", "inside": "inside", "outside": "outsid
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
     add_source_arguments(parser)
     choice = parser.add_argument_group("the question").add_mutually_exclusive_group(required=True)
     choice.add_argument(
@@ -104,6 +105,7 @@ def _as_text(answer: dict[str, Any], point: list[str] | None) -> str:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Answer the one question that was asked."""
     if not options.is_root():
         return
     source, point = read_source(args), None

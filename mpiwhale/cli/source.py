@@ -15,9 +15,10 @@ _TABLE_OPTIONS = ("header", "use_columns")  # these serve the file of a graph to
 _ZONOTOPE_OPTIONS = ("centre", "affine", "group", "tolerance")
 
 
-def add_source_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
+def add_source_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say which zonotope is meant."""
     section = parser.add_argument_group("the zonotope")
-    choice = section.add_mutually_exclusive_group(required=required)
+    choice = section.add_mutually_exclusive_group(required=True)
     choice.add_argument(
         "-d", "--dimension", type=int, metavar="D", help="the White Whale of dimension D"
     )
@@ -85,7 +86,7 @@ def _refuse(args: argparse.Namespace, options: tuple[str, ...], needs: str) -> N
 
 
 def split_numbers(text: str) -> list[str]:
-    """The entries of an argument such as 1,2 or [1 sqrt(2)]."""
+    """Split an argument such as 1,2 or [1 sqrt(2)] into its entries."""
     from mpiwhale.inputs.roots import without_brackets
 
     inner = without_brackets(text, "," in text).strip("[]() ")
@@ -93,7 +94,7 @@ def split_numbers(text: str) -> list[str]:
 
 
 def _centre(text: str) -> int | list[str] | str:
-    """Coordinates, 0, or else the name of a file."""
+    """Read --centre as coordinates, as 0, or else as the name of a file."""
     from mpiwhale.inputs.roots import is_root_formula
     from mpiwhale.numbers.parsing import looks_numeric
 
@@ -108,7 +109,7 @@ def _centre(text: str) -> int | list[str] | str:
 
 
 def read_source(args: argparse.Namespace) -> "int | Zonotope":
-    """The whale's dimension, or any other zonotope. No file that is read may be the output."""
+    """Return the whale's dimension, or any other zonotope. No file read may be the output."""
     from mpiwhale.inputs.sources import refuse_overwriting
 
     source = _source(args)
@@ -130,10 +131,8 @@ def _source(args: argparse.Namespace) -> "int | Zonotope":
     if args.generators is not None:
         options = {option: getattr(args, option) for option in _FILE_OPTIONS + _TABLE_OPTIONS}
         zonotope = read_zonotope(args.generators, affine=args.affine, **options)
-    elif args.family is not None:
-        zonotope = family(args.family, header=args.header, use_columns=args.use_columns)
     else:
-        raise InputError("give one of -d, --generators and --family")
+        zonotope = family(args.family, header=args.header, use_columns=args.use_columns)
     centre = None if args.centre is None else _centre(args.centre)
     zonotope = as_zonotope(zonotope, centre=centre, affine=args.affine, group=args.group)
     return within_tolerance(zonotope, args.tolerance)

@@ -1,4 +1,4 @@
-"""mpiwhale unfold"""
+"""The command `mpiwhale unfold`."""
 
 import argparse
 import re
@@ -26,6 +26,7 @@ def _layer_ranges(text: str) -> list[range]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
     parser.add_argument("file", metavar="FILE", help="a result of generate --symmetry full")
     parser.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="the HDF5 file to write"
@@ -41,7 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Convert the file, and print the totals of the new one."""
     layers = chain(*args.layers) if args.layers else None
     summary = mpiwhale.unfold(args.file, args.output, layers=layers, **options.run_arguments(args))
     if options.is_root():
-        print_summary(summary, args.json)
+        print_summary(summary, as_json=args.json)

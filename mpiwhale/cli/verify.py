@@ -1,4 +1,4 @@
-"""mpiwhale verify"""
+"""The command `mpiwhale verify`."""
 
 import argparse
 import json
@@ -17,6 +17,7 @@ mpiwhale verify whale7.h5 --sample 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
     parser.add_argument("file", metavar="FILE", help="a result of generate or unfold")
     parser.add_argument(
         "--sample", type=int, metavar="N", help="check only N vertices, chosen at random"
@@ -59,6 +60,7 @@ def _report(path: str, result: "Verification") -> str:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Check the file, and print what was checked."""
     from mpiwhale.jobs.verify import verify
 
     result = verify(

@@ -27,6 +27,8 @@ class Cosets(NamedTuple):
 
 
 class Chain(NamedTuple):
+    """A stabiliser chain as the kernel reads it."""
+
     levels: Sequence[Cosets] = ()
     #: The products of their rows, modulo 2^16, are a form that the group keeps.
     edges: NDArray[np.uint16] = np.zeros(0, np.uint16)
@@ -34,7 +36,7 @@ class Chain(NamedTuple):
 
 
 def _random_elements(chain: StabiliserChain, variant: int) -> Permutations:
-    """So many that they nearly always generate the group, and their residues each stabiliser."""
+    """Draw so many that they nearly always generate the group, and each stabiliser in it."""
     count = chain.order.bit_length().bit_length() + len(chain.levels) + _SPARE_ELEMENTS
     draws = random_words(f"elements {variant}", count * len(chain.levels), "u4").reshape(-1, count)
     elements = np.repeat(chain.levels[0].transversal[:1], count, axis=0)
@@ -45,7 +47,7 @@ def _random_elements(chain: StabiliserChain, variant: int) -> Permutations:
 
 
 def _short_levels(elements: Permutations) -> Iterable[tuple[Level, NDArray[Any]]]:
-    """A chain that fixes a point of the shortest orbit each time, with the orbits left then.
+    """Yield a chain that fixes a point of the shortest orbit each time, with the orbits left.
 
     If the elements miss a part of the group, the count takes longer and is still right.
     """
@@ -63,14 +65,14 @@ def _short_levels(elements: Permutations) -> Iterable[tuple[Level, NDArray[Any]]
 
 
 def _form(edges: Normals) -> list[NDArray[np.uint16]]:
-    """In the edges' own lattice, the products have no common factor to crowd out their bits."""
+    """Return the form in the edges' own lattice, where no common factor crowds out its bits."""
     from mpiwhale.symmetry.search import form_of
 
     return [(part % 2**16).astype(np.uint16) for part in form_of(in_own_lattice(edges) or ())]
 
 
 def chain_of(group: "Symmetry", order: Sequence[int], edges: Normals, variant: int) -> Chain:
-    """As the group moves the hyperplanes once they, and their `edges`, are in `order`."""
+    """Return the chain of the group as it moves the hyperplanes and `edges` in this `order`."""
     if not len(group.generators):
         return Chain()
     points = (2 * np.array(order)[:, None] + [0, 1]).ravel()

@@ -4,55 +4,43 @@ with no tiers, no symmetry and no shortcut at the end."""
 import hashlib
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import gcd
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpiwhale.counting import flats
 from mpiwhale.counting.flats import Moduli, Records, Residues
-
-Vector = tuple[Any, ...]
+from mpiwhale.numbers.fields import Field, field_of
+from mpiwhale.numbers.vectors import Vector, less, scaled
 
 
 class Flat(NamedTuple):
+    """A flat, as it is reached from one parent."""
+
     basis: tuple[int, ...]
     members: tuple[int, ...]
     #: How many of the members its parent has.
     held: int
 
     def share(self, origin_size: int) -> Fraction:
-        """The part that it gets of its parent's weight from flats of that size."""
+        """Return the part that it gets of its parent's weight from flats of that size."""
         return Fraction(
             len(self.members) - self.held, len(self.members) - min(origin_size, self.held)
         )
 
 
-def _direction(vector: Sequence[Any], whole: bool) -> Vector:
-    if not whole:
-        first = next(filter(None, vector), 1)
-        return tuple(Fraction(1) * x / first for x in vector)
-    divisor = gcd(*vector) or 1
-    return max(tuple(x // divisor for x in vector), tuple(-x // divisor for x in vector))
-
-
-def _project(vectors: Sequence[Vector], along: Vector, whole: bool) -> list[Vector]:
+def _project(field: Field, vectors: Sequence[Vector], along: Vector) -> list[Vector]:
     pivot = next(i for i, x in enumerate(along) if x)
-    return [
-        _direction(
-            [x * along[pivot] - a * vector[pivot] for x, a in zip(vector, along, strict=True)],
-            whole,
-        )
-        for vector in vectors
-    ]
+    rests = (less(scaled(along[pivot], vector), vector[pivot], along) for vector in vectors)
+    return [field.split(rest)[1] for rest in rests]
 
 
-def covers_plain(normals: Sequence[Sequence[int]], basis: tuple[int, ...]) -> Iterator[Flat]:
-    """The flats that cover the one with this basis."""
-    whole = all(isinstance(entry, int) for normal in normals for entry in normal)
-    images = [_direction(normal, whole) for normal in normals]
+def covers_plain(normals: Sequence[Sequence[Any]], basis: tuple[int, ...]) -> Iterator[Flat]:
+    """Yield the flats that cover the one with this basis."""
+    field = field_of(*normals)
+    images = [field.split(normal)[1] for normal in field.cleared(normals)[0]]
     for member in basis:
-        images = _project(images, images[member], whole)
+        images = _project(field, images, images[member])
     classes: dict[Vector, list[int]] = {}
     for hyperplane, image in enumerate(images):
         classes.setdefault(image, []).append(hyperplane)
@@ -66,6 +54,8 @@ def _basis(row: Records, rank: int) -> tuple[int, ...]:
 
 
 class PlainFlats:
+    """The steps of a count, one flat at a time."""
+
     kernel = "plain"
 
     def __init__(self, normals: Sequence[Sequence[int]], moduli: Moduli) -> None:
@@ -100,6 +90,7 @@ class PlainFlats:
                 yield cover, self._hand_on(row["weights"], cover)
 
     def covers(self, rank: int, rows: Records) -> Records:
+        """Return the candidates for the next rank."""
         candidates = []
         for cover, weights in self._steps(rank, rows):
             key = np.frombuffer(hashlib.shake_128(repr(cover.members).encode()).digest(16), "<u8")
@@ -109,7 +100,7 @@ class PlainFlats:
         return np.array(candidates, flats.candidate_dtype(self))
 
     def _closing_shares(self, weights: Residues, cover: Flat, own_size: int) -> Residues:
-        """As `_hand_on`, but a flat's own weight keeps its place: no origin is listed for it."""
+        """Do as `_hand_on`, but keep a flat's own weight in its place, since it has no origin."""
         if not self.moduli.origins:
             return self._hand_on(weights, cover)
         sizes = [*(size for _, size in self.moduli.origins), own_size]
@@ -118,6 +109,7 @@ class PlainFlats:
         )
 
     def close(self, rank: int, rows: Records) -> Residues:
+        """Return the sums over the last ranks, which are not stored."""
         totals = np.zeros((flats.KINDS, self.moduli.weights, len(self.moduli)), np.uint64)
         for row in rows:
             for point in covers_plain(self._normals, _basis(row, rank)):

@@ -61,6 +61,15 @@ class Count:
         lists = {key: list(value) for key, value in values.items() if isinstance(value, tuple)}
         return values | lists | {"complete": True}
 
+    def close(self) -> None:
+        """Do nothing, so that all that `mpiwhale.open` returns can be closed alike."""
+
+    def __enter__(self) -> "Count":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
 
 def count_of(metadata: Metadata, betti: tuple[int, ...], edges: int, **asked: Any) -> Count:
     """Return the count that has these Betti numbers and edges of the central arrangement."""

@@ -1,5 +1,6 @@
 """Counts the vertices and edges of a zonotope without listing them."""
 
+import logging
 from typing import Any
 
 from mpiwhale.counting.choice import plan_count
@@ -16,6 +17,8 @@ from mpiwhale.jobs.side_counts import SideCounts
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.layer_store import LayerStore
 from mpiwhale.store.resume import Request, open_store
+
+logger = logging.getLogger(__name__)
 
 
 def count(
@@ -60,6 +63,8 @@ def count(
             progress=progress,
         )
         quiet = not team.is_root
+        if output is None and checkpoint_every != CHECKPOINT_SECONDS and not quiet:
+            logger.warning("warning: a count saves its progress only if it has an output file")
         zonotope = reduce_source(
             source, columns, centre, center, affine, tolerance, output=output, quiet=quiet
         )
@@ -67,8 +72,11 @@ def count(
         problem = plan.problem(FIRST_ORIGINS if faces else ())
         if orbits:
             from mpiwhale.counting.burnside import burnside_sums
+            from mpiwhale.symmetry.given import warn_of_unused_group
 
             sums = burnside_sums(zonotope, symmetry)
+            if not quiet and not zonotope.follows_paper:
+                warn_of_unused_group(zonotope, symmetry)
 
     def count_into(store: LayerStore) -> Count:
         job = Job("count", symmetry, kernel, has_output=output is not None, ranks=team.size)

@@ -1,5 +1,7 @@
 """Lists the vertices of a zonotope into a file."""
 
+import logging
+
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings
 from mpiwhale.engine.sweep import new_metadata, sweep
 from mpiwhale.errors import InputError
@@ -16,13 +18,28 @@ from mpiwhale.store.resume import Request, open_store
 from mpiwhale.whale.choice import whale_problem
 from mpiwhale.whale.warm_start import load_first_layers
 
+logger = logging.getLogger(__name__)
 
-def _problem_of(zonotope: ReducedZonotope, symmetry: str, kernel: str) -> VertexProblem:
+_FIRST_SLOW_WHALE = 8  # as any other zonotope, it takes more than some seconds from here on
+
+
+def _problem_of(
+    zonotope: ReducedZonotope, symmetry: str, kernel: str, *, quiet: bool
+) -> VertexProblem:
     if zonotope.follows_paper:
         return whale_problem(zonotope.dimension, symmetry, kernel)
     from mpiwhale.listing.problem import general_problem
+    from mpiwhale.symmetry.given import warn_of_unused_group
 
-    return general_problem(zonotope, symmetry, kernel)
+    problem = general_problem(zonotope, symmetry, kernel)
+    if not quiet:
+        warn_of_unused_group(zonotope, symmetry)
+        if zonotope.dimension >= _FIRST_SLOW_WHALE and zonotope.is_whale:
+            logger.info(
+                "this is the White Whale: -d %d lists it many times as fast, in the paper's layers",
+                zonotope.dimension,
+            )
+    return problem
 
 
 def generate(
@@ -73,7 +90,7 @@ def generate(
         zonotope = reduce_source(
             source, columns, centre, center, affine, tolerance, output=output, quiet=quiet
         )
-        problem = _problem_of(zonotope, symmetry, kernel)
+        problem = _problem_of(zonotope, symmetry, kernel, quiet=quiet)
         if warm_start is not None and not zonotope.follows_paper:
             raise InputError("a warm start is for the White Whale alone")
 

@@ -16,7 +16,7 @@ from mpiwhale.numbers.parsing import exact_point
 from mpiwhale.numbers.vectors import dot
 from mpiwhale.results.position import Maximum, Position
 from mpiwhale.results.vertex import Vertex
-from mpiwhale.symmetry.given import given_symmetries
+from mpiwhale.symmetry.given import given_symmetries, warn_of_unused_group
 from mpiwhale.symmetry.names import check_symmetry
 from mpiwhale.whale.point import furthest_face_of_whale, witness_in_whale
 from mpiwhale.whale.shape import WhaleShape, check_dimension
@@ -129,6 +129,7 @@ def _check(zonotope: ReducedZonotope, symmetry: str) -> None:
     check_symmetry(symmetry)
     if not zonotope.follows_paper:
         given_symmetries(zonotope)
+        warn_of_unused_group(zonotope, symmetry)
     elif symmetry != "coordinates":
         raise InputError("a query on the whale answers with the paper's group, 'coordinates'")
     else:

@@ -45,7 +45,7 @@ class GeneralProblem(VertexProblem):
         self.zonotope = zonotope = symmetry.zonotope
         self.kernel = resolve_kernel(kernel)
         self._plain = self.kernel == "plain" or zonotope.size == 0
-        self._orbits = Orbits(symmetry, self._plain)
+        self._orbits = Orbits(symmetry, "plain" if self._plain else self.kernel)
         self._start = starting_tableau(zonotope.normals, [point // 2 for point in symmetry.base])
         self._width = sets.set_width(zonotope.size)
         #: Points in the user's coordinates, times the zonotope's denominator.

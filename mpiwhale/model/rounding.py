@@ -122,6 +122,8 @@ def _suspects(units: Floats, error: float) -> NDArray[np.intp]:
 
 
 class _Search:
+    """Looks for a few rows that doubles call dependent and exact numbers do not."""
+
     def __init__(self, rows: Any, floats: Floats, error: float) -> None:
         self._rows, (self._units, self._numbers) = rows, _units(floats)
         rank, count = self._units.shape

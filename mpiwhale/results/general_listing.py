@@ -17,6 +17,8 @@ from mpiwhale.store.rows import column
 
 
 class GeneralListing(Listing):
+    """A file whose rows name each vertex by its members."""
+
     shape: GeneralShape
     name = "Zonotope"
 

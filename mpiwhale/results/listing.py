@@ -20,6 +20,8 @@ PIECE_ROWS = 4096
 
 
 class Listing(ABC):
+    """An open list of vertices, which knows its zonotope and its group."""
+
     shape: Shape
     stored_dtype: np.dtype[Any]
     name: str
@@ -32,12 +34,12 @@ class Listing(ABC):
 
     @property
     def title(self) -> str:
-        """What the user calls it."""
+        """The name that the user gave it."""
         return self.name
 
     @property
     def extent(self) -> str:
-        """Which layers there are."""
+        """The layers that it holds, in words."""
         layers = list(self.layers)
         if len(layers) > 1 and len(layers) == layers[-1] - layers[0] + 1:
             return f"layers {layers[0]} to {layers[-1]}"
@@ -45,7 +47,7 @@ class Listing(ABC):
 
     @property
     def caveat(self) -> str | None:
-        """What a reader must know of a result that is not complete."""
+        """A sentence on what is missing, or None if the result is complete."""
         if self.summary.complete:
             return None
         state = "partial" if self.summary.finished else "unfinished"
@@ -53,7 +55,7 @@ class Listing(ABC):
         return f"{self.file.path} is {state}: it holds {held}"
 
     def digests(self) -> dict[int, str]:
-        """Of each stored layer: as its run found it, or else from its rows."""
+        """Return the digest of each stored layer: as its run found it, or else from its rows."""
         return {
             entry["layer"]: entry.get("digest")
             or digest_text(sum(map(digest_of, self.stored(entry["layer"]))))
@@ -61,26 +63,26 @@ class Listing(ABC):
         }
 
     def stored(self, layer: int) -> Iterator[Rows]:
-        """The file's own rows of a layer, in pieces."""
+        """Yield the file's own rows of a layer, in pieces."""
         return self.file.pieces(layer, self.stored_dtype, range(self.file.rows[layer]), PIECE_ROWS)
 
     def rows(self, layer: int) -> Iterator[Rows]:
-        """One row for each orbit of a layer, in pieces."""
+        """Yield one row for each orbit of a layer, in pieces."""
         return self.stored(layer)
 
     def whole(self, layer: int) -> Iterator[Rows]:
-        """The same rows in the order of a file, which may take memory for all of them."""
+        """Yield the same rows in the order of a file, which may take memory for all of them."""
         return self.rows(layer)
 
     def _bisect(self, layer: int, field: str, wanted: Any, key: Callable[[Any], Any]) -> Rows:
-        """The one row whose field is `wanted`, or no row. `key` gives the order of the layer."""
+        """Return the one row whose field is `wanted`, or no row. `key` gives the layer's order."""
         column, count = self.file.group(layer)[field], self.file.rows[layer]
         place = bisect_left(range(count), key(wanted), key=lambda row: key(column[row]))
         rows = self.file.read(layer, self.stored_dtype, place, min(place + 1, count))
         return rows[(rows[field] == wanted).all(axis=1)]
 
     def counted(self, pieces: Iterable[Any], expected: int | None, what: str) -> Iterator[Any]:
-        """The pieces, and at their end an error if their number of rows is not the file's own."""
+        """Yield the pieces, and then raise Error if their rows are not as many as expected."""
         count = 0
         for piece in pieces:
             count += len(piece)
@@ -90,7 +92,7 @@ class Listing(ABC):
             raise Error(f"{self.file.path} is damaged: it gave {count:,} {what}, not {expected:,}")
 
     def vertices(self) -> Iterator[Exact]:
-        """Every listed vertex once, in pieces."""
+        """Yield every listed vertex once, in pieces."""
         pieces = (
             piece
             for layer in self.layers
@@ -100,7 +102,7 @@ class Listing(ABC):
         return self.counted(pieces, self.summary.vertices, "vertices")
 
     def edges(self) -> Iterator[Exact]:
-        """Every edge between listed vertices once, as pairs of points with the lower first."""
+        """Yield every edge between listed vertices once, as two points with the lower first."""
         if self.summary.edges is None:
             raise InputError(f"{self.caveat}, which do not tell its edges")
         pieces = (
@@ -113,14 +115,15 @@ class Listing(ABC):
 
     @abstractmethod
     def points(self, rows: Rows) -> Exact:
-        """Over the shape's denominator."""
+        """Return the points of rows, times the shape's denominator."""
 
     @abstractmethod
-    def members_and_walls(self, rows: Rows) -> tuple[Sets, Sets]: ...
+    def members_and_walls(self, rows: Rows) -> tuple[Sets, Sets]:
+        """Return the members of each row's vertex, and the edges that meet there."""
 
     @abstractmethod
     def row_of(self, members: Sets) -> Rows | None:
-        """The stored row of a vertex's orbit. None if its layer is not there, empty if it is."""
+        """Return the stored row of a vertex's orbit: None without its layer, empty if lost."""
 
     @abstractmethod
     def _orbits(self, rows: Rows) -> Iterator[Exact]: ...

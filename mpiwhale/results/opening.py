@@ -8,6 +8,7 @@ from mpiwhale.store.reader import LayerFile
 
 
 def open_listing(path: str | os.PathLike[str]) -> Listing:
+    """Open a result of `generate` or `unfold`, or the finished layers of a run."""
     file = LayerFile(path, "vertices")
     try:
         if file.metadata.problem["kind"] == "whale":

@@ -82,7 +82,7 @@ class Result:
         self._listing.file.require_rows()
         return self._listing
 
-    def _pieces(self, layer: int, stored: bool, whole: bool = False) -> Iterator[Rows]:
+    def _pieces(self, layer: int, *, stored: bool, whole: bool = False) -> Iterator[Rows]:
         listing = self._open()
         if layer not in listing.layers:
             raise InputError(f"{listing.file.path} has no layer {layer!r}, but {listing.extent}")
@@ -97,29 +97,29 @@ class Result:
         return Layer(int(layer), points, *(exact_values(decode(rows[name])) for name in names))
 
     def layer(self, layer: int, *, stored: bool = False) -> Layer:
-        """A whole layer. A whale's is the paper's, unless `stored` asks for the file's own rows."""
-        return self._layer(layer, joined(list(self._pieces(layer, stored, whole=True))))
+        """Return a whole layer. A whale's is the paper's, unless `stored` asks for the file's."""
+        return self._layer(layer, joined(list(self._pieces(layer, stored=stored, whole=True))))
 
     def chunks(
         self, layer: int | None = None, *, rows: int = 65536, stored: bool = False
     ) -> Iterator[Layer]:
-        """A layer, or all layers in turn, in chunks of at most `rows` rows."""
+        """Yield a layer, or all layers in turn, in chunks of at most `rows` rows."""
         if not isinstance(rows, int | np.integer) or rows < 1:
             raise InputError(f"a chunk needs a positive whole number of rows, not {rows!r}")
         for number in self._listing.layers if layer is None else [layer]:
-            for chunk in _in_chunks(self._pieces(number, stored), rows):
+            for chunk in _in_chunks(self._pieces(number, stored=stored), rows):
                 yield self._layer(number, chunk)
 
     def iter_vertices(self) -> Iterator[NDArray[Any]]:
-        """Every vertex once, in arrays of shape (n, dimension)."""
+        """Yield every vertex once, in arrays of shape (n, dimension)."""
         return map(self._listing.shape.values, self._open().vertices())
 
     def iter_edges(self) -> Iterator[NDArray[Any]]:
-        """Every edge once, in arrays of shape (n, 2, dimension), with the lower end first."""
+        """Yield every edge once, in arrays of shape (n, 2, dimension), the lower end first."""
         return map(self._listing.shape.values, self._open().edges())
 
     def find(self, point: VectorLike) -> Vertex | None:
-        """The vertex at a point, canonical or not, or None if the point is no vertex.
+        """Return the vertex at a point, canonical or not, or None if the point is no vertex.
 
         Raises InputError for a vertex beyond the layers of a result that is not complete.
         """
@@ -141,6 +141,7 @@ class Result:
         return self.find(point) is not None
 
     def close(self) -> None:
+        """Close the file. The totals stay."""
         self._listing.file.close()
 
     def __enter__(self) -> "Result":
@@ -158,9 +159,23 @@ class Result:
         return f"<mpiwhale.Result: {title}; {totals}; {state}>"
 
 
-def open(path: FilePath) -> Result:
-    """Open a result of `generate` or `unfold`, or the finished layers of a run. Needs no MPI."""
-    listing = open_listing(path)
+# Any stands for Count, so that a program that opens a list of vertices needs no cast.
+def open(path: FilePath) -> Result | Any:
+    """Open a result file, with no MPI: a list of vertices as a Result, and a count as a Count.
+
+    Of an unfinished listing it gives the finished layers.
+    """
+    try:
+        listing = open_listing(path)
+    except InputError:
+        from mpiwhale.counting.result import holds_count, read_count
+
+        if not holds_count(path):
+            raise
+        if (count := read_count(path)) is None:
+            message = f"{path} is an unfinished count: give its command again to resume"
+            raise InputError(message) from None
+        return count
     if not listing.summary.finished:
         logging.getLogger("mpiwhale").warning("%s", listing.caveat)
     return Result(listing)

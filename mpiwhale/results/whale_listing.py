@@ -18,6 +18,8 @@ from mpiwhale.whale.shape import WhaleShape
 
 
 class WhaleListing(Listing):
+    """A file whose rows name each vertex of the whale by its point and its certificate."""
+
     shape: WhaleShape
     name = "White Whale"
 
@@ -63,7 +65,7 @@ class WhaleListing(Listing):
         return self.shape.orbits(self.points(rows))
 
     def _edges(self, layer: int, rows: Rows) -> Iterator[Exact]:
-        """The edges down from these orbits, their opposites, and those across the middle."""
+        """Yield the edges down from these orbits, their opposites, and those across the middle."""
         points, half = self.points(rows), self.shape.half
         members, walls = self.members_and_walls(rows)
         places, _, ways = self.shape.steps(members, walls & members)

@@ -18,7 +18,7 @@ MAX_LEVEL_ENTRIES = 2**26
 
 
 def orbit_leaders(permutations: Iterable[NDArray[Any]], size: int) -> NDArray[Any]:
-    """For each point, the least one in its orbit."""
+    """Return for each point the least one in its orbit."""
     least, permutations = np.arange(size), list(permutations)
     while True:
         before = least
@@ -43,6 +43,7 @@ class Level:
         self.place[point] = 0
 
     def add(self, generator: Permutations) -> None:
+        """Add a generator, and extend the orbit by it."""
         self.generators.append(generator)
         rows, known = list(self.transversal), len(self.orbit)
         for index, point in enumerate(self.orbit):  # the orbit grows meanwhile
@@ -72,10 +73,11 @@ class StabiliserChain:
 
     @property
     def order(self) -> int:
+        """The number of elements of the group."""
         return prod(len(level.orbit) for level in self.levels)
 
     def least_transversals(self) -> list[Permutations]:
-        """For each level, the element of each coset with the least images of the base.
+        """Return for each level the element of each coset with the least images of the base.
 
         These depend on the group and the base alone, and disturb later base points least.
         """
@@ -111,7 +113,7 @@ class StabiliserChain:
         return -1
 
     def _missing_schreier_generator(self, depth: int) -> Permutations | None:
-        """Sifts all of a level's Schreier generators at once, by their images of the base."""
+        """Sift all of a level's Schreier generators at once, and return one that fails."""
         level = self.levels[depth]
         if not level.generators:
             return None

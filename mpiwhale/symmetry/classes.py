@@ -12,7 +12,7 @@ _ENTRIES_AT_ONCE = 2**20
 
 
 def _images(levels: Sequence[Level], numbers: NDArray[Any], points: NDArray[Any]) -> Permutations:
-    """Of points under numbered elements. A number's digits choose a coset at each level."""
+    """Apply numbered elements to points. A number's digits choose a coset at each level."""
     images = np.broadcast_to(points, (len(numbers), len(points)))
     for level in reversed(levels):
         numbers, cosets = np.divmod(numbers, len(level.orbit))
@@ -34,7 +34,7 @@ def _in_pieces(numbers: NDArray[Any], width: int) -> list[NDArray[Any]]:
 
 
 def conjugacy_classes(chain: StabiliserChain) -> Iterator[tuple[NDArray[Any], Permutations]]:
-    """The sizes of all classes but the identity's, and an element of each, some at a time."""
+    """Yield the sizes of all classes but the identity's, and an element of each, in pieces."""
     levels = [level for level in chain.levels if len(level.orbit) > 1]
     if not levels:
         return

@@ -1,5 +1,6 @@
 """Checks the user's own symmetries, and turns each into the images of the edges."""
 
+import logging
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 from mpiwhale.errors import InputError
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.numbers.vectors import Vector
+
+logger = logging.getLogger(__name__)
 
 
 class _NoSymmetry(Exception):
@@ -39,6 +42,16 @@ def given_symmetries(zonotope: ReducedZonotope) -> list[list[int]]:
                 ) from None
             found.append(images)
     return found
+
+
+def warn_of_unused_group(zonotope: ReducedZonotope, symmetry: str) -> None:
+    """Warn that the orbits of an answer are not those of the user's group."""
+    if symmetry != "coordinates" and (zonotope.given.permutations or zonotope.given.matrices):
+        logger.warning(
+            "warning: the orbits are those of the symmetry '%s': "
+            "for those of your own group, choose the symmetry 'coordinates'",
+            symmetry,
+        )
 
 
 def check_images(zonotope: ReducedZonotope, elements: Sequence[Sequence[int]]) -> None:

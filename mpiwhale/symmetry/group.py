@@ -45,6 +45,7 @@ class Symmetry:
 
     @property
     def order(self) -> int:
+        """The number of elements, the central symmetry included."""
         return self.chain.order
 
     @property
@@ -55,7 +56,7 @@ class Symmetry:
 
 
 def find_symmetry(zonotope: ReducedZonotope, name: str, *, up_to_sign: bool = False) -> Symmetry:
-    """The group for a choice of SYMMETRIES. A group of the user's replaces "coordinates".
+    """Find the group for a choice of SYMMETRIES. A group of the user's replaces "coordinates".
 
     A permutation of coordinates must keep each segment [0, g], unless `up_to_sign` says that
     only the hyperplanes matter. The hyperplane at infinity, if any, stays in place.
@@ -68,14 +69,14 @@ def find_symmetry(zonotope: ReducedZonotope, name: str, *, up_to_sign: bool = Fa
     elif name == "none" or zonotope.size == 0:
         found = []
     elif name == "coordinates":
-        found = coordinate_symmetries(zonotope, up_to_sign)
+        found = coordinate_symmetries(zonotope, up_to_sign=up_to_sign)
     else:
         found = linear_symmetries(zonotope)
     return symmetry_from_images(zonotope, name, found)
 
 
 def symmetry_from_images(zonotope: ReducedZonotope, name: str, images: list[list[int]]) -> Symmetry:
-    """The group whose generators send edge j to the signed edge `images[i][j]`."""
+    """Build the group whose generators send edge j to the signed edge `images[i][j]`."""
     positive = np.array(images, np.int32).reshape(len(images), zonotope.size)
     both = np.stack([positive, positive ^ 1], axis=2).reshape(len(images), 2 * zonotope.size)
     return Symmetry(zonotope, name, both)

@@ -6,5 +6,6 @@ SYMMETRIES = ("none", "coordinates", "full")
 
 
 def check_symmetry(name: str) -> None:
+    """Refuse a name that is none of SYMMETRIES."""
     if name not in SYMMETRIES:
         raise InputError(f"unknown symmetry '{name}': choose from {', '.join(SYMMETRIES)}")

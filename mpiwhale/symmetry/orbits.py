@@ -22,30 +22,33 @@ FLAGS_PER_PIECE = 2**22
 
 
 class Orbits:
-    def __init__(self, symmetry: Symmetry, plain: bool) -> None:
+    """Finds the canonical vertex of an orbit, its size and its other vertices."""
+
+    def __init__(self, symmetry: Symmetry, kernel: str) -> None:
         self.size = symmetry.zonotope.size
         self.graded = symmetry.graded
         self.cosets, order = _cosets(symmetry)
         #: Of the whole group, the central symmetry included.
         self.order = 2 * order if self.graded and self.size else order
-        self._least = least_images_plain if plain else least_images
-        self._seen = SeenSetsPlain if plain else SeenSets
+        self._least = least_images_plain if kernel == "plain" else least_images
+        self._seen = SeenSetsPlain if kernel == "plain" else SeenSets
 
     def canonical(self, members: Sets) -> tuple[Sets, Exact]:
-        """The canonical vertex of each one's orbit, and the order of its stabiliser."""
+        """Return the canonical vertex of each one's orbit, and the order of its stabiliser."""
         return self._least(self.cosets, members, 0, halves=self.graded)
 
     def sizes(self, stabilisers: Exact) -> Exact:
+        """Return the sizes of the orbits whose stabilisers have these orders."""
         return self.order // stabilisers.astype(np.int64 if self.order < 2**63 else object)
 
     def stream(self, members: Sets) -> Iterator[Sets]:
-        """Every vertex of the orbits of these, once, in pieces. No two may share an orbit."""
+        """Yield every vertex of the orbits of these once, in pieces. No two may share an orbit."""
         if self.graded:
             members = np.concatenate([members, pack(unpack(members, self.size) ^ 1)])
         return self._split(members, 0)
 
     def _split(self, members: Sets, level: int) -> Iterator[Sets]:
-        """The union of the orbits of these under the levels from `level` on."""
+        """Yield the union of the orbits of these under the levels from `level` on."""
         members, stabilisers = self._least(self.cosets, members, level, halves=False)
         distinct = self._seen(members.shape[1]).add(members)
         members, free = members[distinct], stabilisers[distinct] == 1
@@ -54,7 +57,7 @@ class Orbits:
             yield from self._split(images, level + 1)
 
     def _images_of_free(self, members: Sets, level: int) -> Iterator[Sets]:
-        """With no stabiliser, all products of cosets give different images."""
+        """Yield the images of vertices with no stabiliser, which all differ."""
         if level < self.cosets.levels:
             for images in self._images(members, level):
                 yield from self._images_of_free(images, level + 1)
@@ -73,7 +76,7 @@ class Orbits:
 
 
 def _cosets(symmetry: Symmetry) -> tuple[Cosets, int]:
-    """The chain of the group and its order. If it is graded, of the base vertex's stabiliser."""
+    """Return the chain and the order of the group, or if it is graded, of the base's stabiliser."""
     zonotope, generators = symmetry.zonotope, symmetry.generators
     degree = 2 * zonotope.size
     if symmetry.graded:
@@ -117,8 +120,10 @@ def _cosets(symmetry: Symmetry) -> tuple[Cosets, int]:
 def _act_on_coordinates(
     symmetry: Symmetry, generators: Permutations
 ) -> tuple[NDArray[np.int64], Permutations, list[int]] | None:
-    """The distinct columns of the edges, each generator's signed permutation of them, and a
-    base. None if a generator does not permute them, or if their sums may overflow."""
+    """Return the edges' distinct columns, each generator's signed permutation of them, and a base.
+
+    Return None if a generator does not permute them, or if their sums may overflow.
+    """
     zonotope = symmetry.zonotope
     if sum(max(map(abs, edge)) for edge in zonotope.edges) >= 2**63:
         return None

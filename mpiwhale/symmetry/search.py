@@ -21,6 +21,8 @@ MAX_PRODUCTS = 2**21
 
 
 class _Graph:
+    """A coloured graph that starts with a node for each signed edge."""
+
     def __init__(self, zonotope: ReducedZonotope, edge_colours: Sequence[Hashable]) -> None:
         self.size = zonotope.size
         self.colours: list[Hashable] = [
@@ -49,8 +51,8 @@ class _Graph:
         return [images[: 2 * self.size : 2] for images in generators]
 
 
-def coordinate_symmetries(zonotope: ReducedZonotope, up_to_sign: bool) -> list[list[int]]:
-    """The permutations of coordinates that permute the segments."""
+def coordinate_symmetries(zonotope: ReducedZonotope, *, up_to_sign: bool) -> list[list[int]]:
+    """Find the permutations of coordinates that permute the segments."""
     given = zonotope.given
     # Node 2j stands for the point where segment j ends, and node 2j + 1 for where it starts.
     reach = [Fraction(1, 2)] * zonotope.size
@@ -81,12 +83,12 @@ def coordinate_symmetries(zonotope: ReducedZonotope, up_to_sign: bool) -> list[l
 
 
 def invariant_form(zonotope: ReducedZonotope) -> tuple[NDArray[Any], NDArray[Any]]:
-    """A signed permutation of the edges comes from a linear map just if it keeps their form."""
+    """Return the form of the edges, which just the linear signed permutations of them keep."""
     return form_of(zonotope.on_axes(zonotope.edges))
 
 
 def form_of(rows: Sequence[Sequence[int]]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Integer matrices E and F with E Fᵀ a positive multiple of E (EᵀE)⁻¹ Eᵀ. E holds the rows."""
+    """Return the rows as E, and an integer F with E Fᵀ a positive multiple of E (EᵀE)⁻¹ Eᵀ."""
     from flint import fmpz_mat
 
     edges = _without_content(rows)
@@ -101,7 +103,7 @@ def _without_content(rows: Sequence[Sequence[Any]]) -> NDArray[Any]:
 
 
 def linear_symmetries(zonotope: ReducedZonotope) -> list[list[int]]:
-    """All linear maps that permute the edges up to sign."""
+    """Find all linear maps that permute the edges up to sign."""
     edges, duals = invariant_form(zonotope)
     lengths = (edges * duals).sum(axis=1).tolist()
     anchors = _anchors(zonotope, lengths)
@@ -129,7 +131,7 @@ def linear_symmetries(zonotope: ReducedZonotope) -> list[list[int]]:
 
 
 def _anchors(zonotope: ReducedZonotope, lengths: list[int]) -> list[int]:
-    """Few edges that span the space and that every symmetry permutes: whole classes of length.
+    """Choose whole classes of length that span the space, since every symmetry permutes those.
 
     Products with these determine an edge, so no other products need be compared.
     """

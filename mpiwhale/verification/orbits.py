@@ -34,7 +34,7 @@ class CanonicalForm:
     """Maps vertices to the canonical ones of their orbits."""
 
     def __init__(self, symmetry: Symmetry) -> None:
-        orbits = Orbits(symmetry, plain=True)
+        orbits = Orbits(symmetry, "plain")
         self._cosets, self._order, self._graded = orbits.cosets, orbits.order, orbits.graded
         self._size = symmetry.zonotope.size
 

@@ -8,6 +8,7 @@ from mpiwhale.whale.problem import FastWhale, Whale
 
 
 def whale_problem(dimension: int, symmetry: str = "coordinates", kernel: str = "auto") -> Whale:
+    """Return the problem of listing the whale of this dimension."""
     if not 1 <= dimension <= MAX_DIMENSION:
         raise InputError(f"the dimension must be from 1 to {MAX_DIMENSION}, not {dimension}")
     if symmetry not in ("coordinates", "full"):

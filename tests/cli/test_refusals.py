@@ -1,5 +1,6 @@
 """Bad input gets one line, a non-zero exit on every rank, and costs nothing."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -140,7 +141,8 @@ def test_sizes_and_durations():
 
 
 def test_doctor_names_what_is_in_use():
-    report = run("doctor").stdout
+    report, found = run("doctor").stdout, json.loads(run("doctor", "--json").stdout)
+    assert found["broken"] == [] and found["mpi"] in report and found["hdf5"] in report
     assert ("parallel (" if h5py.get_config().mpi else "serial (") in report
     assert ("Open MPI" in report or "MPICH" in report) and (
         "avx2" in report or "portable" in report

@@ -26,7 +26,7 @@ from tests.support.problems import general_problem
 )
 def test_least_images_match_the_plain_twin(source, name):
     problem = general_problem(source, name)
-    cosets = Orbits(problem.symmetry, plain=False).cosets
+    cosets = Orbits(problem.symmetry, "auto").cosets
     members = random_vertices(problem, random.Random(2), 12 if cosets.levels < 10 else 2)
     for level, halves in [(0, problem.graded), (min(1, cosets.levels), False)]:
         fast = least_images(cosets, members, level, halves=halves)
