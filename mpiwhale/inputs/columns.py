@@ -1,4 +1,4 @@
-"""The columns that the user picks, by name or by number."""
+"""Picks the columns that the user asks for, by name or by number."""
 
 import re
 import unicodedata
@@ -15,7 +15,7 @@ _NUMBERS = re.compile(r"([0-9]{1,9})(?: ?- ?([0-9]{1,9}))?")
 
 
 def wanted_columns(choice: Any) -> tuple[str, ...] | None:
-    """From "x,y", "2-4" or a list of names and numbers."""
+    """Return the items of a choice such as "x,y", "2-4" or a list of names and numbers."""
     if choice is None:
         return None
     if isinstance(choice, str | int | np.integer):
@@ -27,7 +27,7 @@ def wanted_columns(choice: Any) -> tuple[str, ...] | None:
 
 
 def pick_columns(document: Document, names: list[str], used: Sequence[int]) -> list[int]:
-    """The places of the picked columns, in the user's order. `used` are those that hold data."""
+    """Return the places of the picked columns, in the user's order. `used` hold the data."""
     wanted, width = document.options.use_columns or (), max(used, default=-1) + 1
     spans = [_NUMBERS.fullmatch(item) for item in wanted]
     ranges = [range(int(s[1]) - 1, int(s[2] or s[1])) if s else None for s in spans]
@@ -66,6 +66,7 @@ def _place_of(item: str, names: list[str], width: int) -> int:
 
 
 def picked_matrix(document: Document, content: Content) -> Any:
+    """Return the matrix with only the picked columns, unless its reader has picked them."""
     if document.options.use_columns is None or content.picked:
         return content.matrix
     if {"centre", "group"} & set(content.fields):

@@ -17,7 +17,7 @@ from mpiwhale.inputs.graphs.reader import read_graph
 from mpiwhale.inputs.groups import read_group
 from mpiwhale.inputs.opening import STANDARD_INPUT, Place, opened, report
 from mpiwhale.inputs.roots import lines_without_brackets
-from mpiwhale.inputs.tables.doubts import doubt_columns
+from mpiwhale.inputs.tables.checks import check_columns
 from mpiwhale.inputs.text import Line
 from mpiwhale.model import families
 from mpiwhale.model.graphs import graph_rows
@@ -33,7 +33,7 @@ def _is_path(value: Any) -> bool:
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _described(zonotope: Zonotope) -> str:
@@ -51,7 +51,7 @@ def _with_file(zonotope: Zonotope, place: Place) -> Zonotope:
 
 
 def zonotope_in(document: Document) -> Zonotope:
-    """The content tells the format."""
+    """Return the zonotope in a file of any format."""
     options = document.options
     content = recognition.recognise(document).read(document)
     fields = dict(content.fields)
@@ -61,7 +61,7 @@ def zonotope_in(document: Document) -> Zonotope:
     if not zonotope.generators and not content.declared:
         document.warn("it has no generators, so the zonotope is a single point")
     if not content.declared and options.use_columns is None:
-        doubt_columns(document, content.names, zonotope.generators)
+        check_columns(document, content.names, zonotope.generators)
     zonotope = with_options(
         zonotope, affine=fields.pop("affine", False) or options.affine, **fields
     )
@@ -92,12 +92,18 @@ def read_zonotope(
     The logger "mpiwhale" gets what was read and left out at level INFO, and doubts as warnings.
     """
     centre, place = either_spelling(centre, center), Place.of(path)
-    options = Options(columns, affine, header, decimal_comma, wanted_columns(use_columns))
+    options = Options(
+        columns=columns,
+        affine=affine,
+        header=header,
+        decimal_comma=decimal_comma,
+        use_columns=wanted_columns(use_columns),
+    )
     with opened(place, options) as document:
         zonotope = zonotope_in(document)
-    report(place, document, _described(zonotope) + ", one a column" * bool(columns))
+    report(place, document, _described(zonotope) + (", one a column" if columns else ""))
     zonotope = replace(zonotope, name=zonotope.name or place.name)
-    return _finish(_with_file(zonotope, place), centre, affine, group)
+    return _finish(_with_file(zonotope, place), centre, group, affine=affine)
 
 
 def _centre_in(document: Document, dimension: int) -> Vector:
@@ -111,7 +117,7 @@ def _centre_in(document: Document, dimension: int) -> Vector:
     return centre_vector(kind.read(document).matrix, dimension)
 
 
-def _finish(zonotope: Zonotope, centre: Any, affine: bool, group: Any) -> Zonotope:
+def _finish(zonotope: Zonotope, centre: Any, group: Any, *, affine: bool) -> Zonotope:
     if _is_path(centre):
         place = Place.of(centre)
         zonotope = _with_file(zonotope, place)
@@ -132,7 +138,7 @@ def _finish(zonotope: Zonotope, centre: Any, affine: bool, group: Any) -> Zonoto
 
 
 def graph_file(spec: str) -> Place | None:
-    """The FILE of "graph:FILE"."""
+    """Return the FILE of "graph:FILE", or None for any other family."""
     kind, argument = families.split_family(spec)
     if kind != "graph" or not argument:
         return None
@@ -143,7 +149,7 @@ def graph_file(spec: str) -> Place | None:
 def family(
     spec: str, *, header: bool | None = None, use_columns: ColumnChoice | None = None
 ) -> Zonotope:
-    """The zonotope that a name such as "roots:E7", "threshold:5" or "graph:edges.txt" means.
+    """Return the zonotope of a name such as "roots:E7", "threshold:5" or "graph:edges.txt".
 
     `header` and `use_columns` are those of `read_zonotope`, for the file of a graph.
     """
@@ -165,7 +171,7 @@ def family(
 
 
 def is_family(name: Any) -> bool:
-    """A name with a colon that is no file. What looks like a path is missed as a file."""
+    """Say whether a name has a colon, and neither is a file nor looks like a path."""
     if not isinstance(name, str) or ":" not in name or os.path.exists(name):
         return False
     kind = name.partition(":")[0].strip().lower()
@@ -180,7 +186,7 @@ def as_zonotope(
     affine: bool = False,
     group: GroupLike | FilePath | None = None,
 ) -> Zonotope:
-    """A Zonotope from itself, an array, nested lists, a graph, a family's name or a file's path."""
+    """Return the Zonotope of an array, nested lists, a graph, a family's name, a path or itself."""
     if is_family(source):
         source = family(source)
     elif _is_path(source):
@@ -189,4 +195,4 @@ def as_zonotope(
         source = Zonotope.of(source, columns=columns)
     elif columns:
         raise InputError("only a matrix or a file can have its generators in columns")
-    return _finish(source, centre, affine, group)
+    return _finish(source, centre, group, affine=affine)

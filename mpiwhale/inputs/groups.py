@@ -1,4 +1,4 @@
-"""Files that list the generators of a symmetry group."""
+"""Reads a file that lists the generators of a symmetry group."""
 
 import re
 from typing import Any
@@ -14,7 +14,7 @@ _CYCLE = re.compile(r"\(([0-9,\s]*)\)")
 
 
 def read_group(document: Document, degree: int) -> Any:
-    """Permutations or matrices, as `Zonotope.of` takes them. Cycles move `degree` generators."""
+    """Read permutations or matrices for `Zonotope.of`. Cycles move `degree` generators."""
     kind = recognition.recognise(document)
     if kind is recognition.JSON:
         return json_objects.read_json(document, ("group",)).matrix
@@ -40,7 +40,7 @@ def read_group(document: Document, degree: int) -> Any:
 
 
 def _cycles(lines: list[Line], degree: int) -> list[list[int]]:
-    """GAP's notation. A comma between cycles, or a line break, starts the next permutation."""
+    """Read GAP's notation. A comma between cycles, or a line break, starts a permutation."""
     permutations = []
     for number, text in lines:
         text = re.sub(r"^\s*Group\s*\(", "", text)

@@ -1,4 +1,4 @@
-"""The one place that opens an input: a file, FILE:NAME or standard input, compressed or not."""
+"""Opens an input: a file, FILE:NAME or standard input, compressed or not."""
 
 import io
 import logging
@@ -25,7 +25,7 @@ _COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)", "
 
 
 class Place(NamedTuple):
-    """Where an input is."""
+    """Says where an input is."""
 
     path: str
     #: The NAME of FILE:NAME.
@@ -33,7 +33,7 @@ class Place(NamedTuple):
 
     @classmethod
     def of(cls, source: FilePath) -> "Place":
-        """A file whose own name has a colon comes before FILE:NAME."""
+        """Split FILE:NAME, unless a file has that whole name."""
         name = os.fspath(source)
         if isinstance(source, str) and name.partition(":")[0] == "-":
             return cls(STANDARD_INPUT, name[2:] or None)
@@ -48,13 +48,14 @@ class Place(NamedTuple):
 
     @property
     def name(self) -> str:
+        """Return the name without its folders."""
         name = "stdin" if self.path == STANDARD_INPUT else os.path.basename(self.path)
         return name if self.part is None else f"{name}:{self.part}"
 
 
 @contextmanager
 def opened(place: Place, options: Options) -> Iterator[Document]:
-    """Whatever is refused meanwhile is blamed on the file."""
+    """Open a document, and put the file's name before whatever is refused meanwhile."""
     stem = re.sub(r"\.(gz|bz2|xz)$", "", place.path.lower())
     try:
         data = _unpacked(_bytes_at(place.path))
@@ -67,12 +68,13 @@ def opened(place: Place, options: Options) -> Iterator[Document]:
 
 
 def report(place: Place, document: Document, found: str) -> None:
+    """Log what was read and left out, and then the warnings."""
     logger.info("read %s as %s: %s; left out %s", place, document.format, found, document.left_out)
     for doubt in document.warnings:
         logger.warning("warning: %s: %s", place, doubt)
 
 
-def limited(stream: IO[bytes]) -> bytes:
+def _limited(stream: IO[bytes]) -> bytes:
     data = stream.read(MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"it is larger than {MAX_FILE_BYTES >> 20} MiB, which is the limit")
@@ -82,9 +84,9 @@ def limited(stream: IO[bytes]) -> bytes:
 def _bytes_at(path: str) -> bytes:
     try:
         if path == STANDARD_INPUT and hasattr(sys.stdin, "buffer"):
-            return limited(sys.stdin.buffer)
+            return _limited(sys.stdin.buffer)
         with open(path, "rb") as file:
-            return limited(file)
+            return _limited(file)
     except InputError:
         raise
     except (OSError, ValueError) as error:
@@ -96,13 +98,13 @@ def _unpacked(data: bytes) -> bytes:
         if re.match(magic, data):
             library = import_module(module)
             with library_reading("compressed file"), library.open(io.BytesIO(data)) as stream:
-                return limited(stream)
+                return _limited(stream)
     return data
 
 
 @contextmanager
 def library_reading(kind: str) -> Iterator[None]:
-    """Libraries meet a damaged file with warnings and with errors of every type."""
+    """Refuse a damaged file, which libraries meet with warnings and errors of every type."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -114,7 +116,7 @@ def library_reading(kind: str) -> Iterator[None]:
 
 
 def member_names(data: bytes) -> list[str]:
-    """None, if it is no zip archive."""
+    """Return the names in a zip archive, and no names for any other file."""
     if not data.startswith(b"PK\x03\x04"):
         return []
     with library_reading("workbook or other zip archive"), opened_zip(data) as archive:
@@ -122,6 +124,7 @@ def member_names(data: bytes) -> list[str]:
 
 
 def opened_zip(data: bytes) -> zipfile.ZipFile:
+    """Open a zip archive, unless it unpacks to more than the limit."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(f"it unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB, which is the limit")

@@ -1,4 +1,4 @@
-"""The table of formats. A file is read by the first that recognises it."""
+"""Lists the formats. A file is read by the first that recognises it."""
 
 import re
 from collections.abc import Callable
@@ -24,6 +24,8 @@ from mpiwhale.inputs.tables.reader import read_table
 
 
 class Format(NamedTuple):
+    """Describes a format, with its name as in "read it as ..."."""
+
     name: str
     recognises: Callable[[Document], bool]
     read: Callable[[Document], Content]
@@ -100,6 +102,7 @@ _UNREAD_TEXT = {
 
 
 def recognise(document: Document) -> Format:
+    """Return the format of a document, or refuse one that is known to hold no generators."""
     found = next((kind for kind in BINARY_FORMATS if kind.recognises(document)), None)
     if found is None:
         _refuse_unread(document)

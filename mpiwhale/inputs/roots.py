@@ -17,11 +17,12 @@ _BETWEEN_MARKS = re.compile(r"""[^][{},;"']+""")
 
 
 def tightened(text: str) -> str:
-    """A line without the spaces inside its formulas."""
+    """Return a line without the spaces inside its formulas."""
     return _INNER_SPACE.sub("", text) if HAS_ROOT.search(text) else text
 
 
 def is_root_formula(cell: str) -> bool:
+    """Say whether a cell is a formula with a square root that can be read."""
     try:
         return bool(HAS_ROOT.search(cell)) and parse_number(cell) is not None
     except InputError:
@@ -29,12 +30,12 @@ def is_root_formula(cell: str) -> bool:
 
 
 def starts_with_formula(text: str) -> bool:
-    """Its round bracket opens no list."""
+    """Say whether a line starts with a formula, whose round bracket then opens no list."""
     return is_root_formula(re.split(r"[\s,;|&]", tightened(text).strip(), maxsplit=1)[0])
 
 
 def _unbracketed(word: str) -> str:
-    """The formula in a word, which the round brackets of a list may open or close."""
+    """Rewrite the formula in a word, which the round brackets of a list may open or close."""
     if not HAS_ROOT.search(word):
         return word
     excess = word.count("(") - word.count(")")
@@ -47,7 +48,7 @@ def _unbracketed(word: str) -> str:
 
 
 def without_brackets(text: str, by_commas: bool) -> str:
-    """Rewrites each formula of a list with no bracket or space."""
+    """Rewrite each formula of a list with no bracket or space."""
 
     def rewritten(between: re.Match[str]) -> str:
         if not HAS_ROOT.search(between[0]):
@@ -63,10 +64,11 @@ def without_brackets(text: str, by_commas: bool) -> str:
 
 
 def lines_without_brackets(lines: list[Line]) -> list[Line]:
+    """Rewrite each formula in the lines of a list with no bracket or space."""
     by_commas, rewritten = any("," in line.text for line in lines), []
     for number, text in lines:
         try:
-            rewritten.append(Line(number, without_brackets(text, by_commas)))
+            rewritten.append(Line(number, without_brackets(text, by_commas=by_commas)))
         except InputError as error:
             raise at_line(number, error) from None
     return rewritten

@@ -47,11 +47,14 @@ _CONSTANT = re.compile(r"%(?:pi|phi|e)(?=[/*^]|[ ,;]+[-\d%])")
 
 
 class Line(NamedTuple):
+    """Holds a line, or a piece of one, with the line's number."""
+
     number: int
     text: str
 
 
 def at_line(number: int, problem: object) -> InputError:
+    """Return the error for a problem in a line."""
     return InputError(f"line {number}: {problem}")
 
 
@@ -66,7 +69,7 @@ def _encoding(data: bytes) -> str:
 
 
 def decode(data: bytes) -> str:
-    """Text with \\n for line ends, and ASCII for typographic signs and quotes."""
+    """Return the text with plain line ends, and ASCII for typographic signs and quotes."""
     encoding = _encoding(data)
     try:
         text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
@@ -81,7 +84,7 @@ def decode(data: bytes) -> str:
 
 
 def content_lines(text: str) -> list[Line]:
-    """The lines that hold something, without their comments."""
+    """Return the lines that hold something, without their comments."""
     if text.count("\n") > MAX_ENTRIES:
         raise InputError(f"it has more than {MAX_ENTRIES:,} lines, which is the limit")
     lines = []
@@ -104,39 +107,42 @@ def _is_in_quotes(line: str, place: int) -> bool:
 
 
 def natural(line: int, text: str) -> int:
-    """A size or an index."""
+    """Read a size or an index."""
     if not re.fullmatch("[0-9]{1,9}", text):
         raise at_line(line, f"expected a size or an index, not {quoted(text)}")
     return int(text)
 
 
 def number_at(line: int, text: str) -> Fraction:
+    """Read a number, and name its line if it is refused."""
     try:
         return parse_number(text)
     except InputError as error:
         raise at_line(line, error) from None
 
 
+def check_width(row: tuple[int, list[str]], first: tuple[int, list[str]]) -> None:
+    """Refuse a row, given with its line, that is not as long as the first."""
+    if len(row[1]) != len(first[1]):
+        expected = f"the first, in line {first[0]}, has {len(first[1])}"
+        raise at_line(row[0], f"this row has {len(row[1])} entries, but {expected}")
+
+
 def rectangle(rows: Iterable[tuple[int, list[str]]]) -> list[Vector]:
-    """Numbers from rows of cells, each with its line. Ragged rows are refused."""
+    """Return the numbers in rows of cells, each given with its line. Ragged rows are refused."""
     matrix: list[Vector] = []
-    first_line = 0
+    first = None
     for line, cells in rows:
         if (len(matrix) + 1) * len(cells) > MAX_ENTRIES:
             raise at_line(line, f"more than {MAX_ENTRIES:,} entries, which is the limit")
         matrix.append(tuple(number_at(line, cell) for cell in cells))
-        first_line = first_line or line
-        if len(cells) != len(matrix[0]):
-            raise at_line(
-                line,
-                f"this row has {len(cells)} entries, "
-                f"but the first, in line {first_line}, has {len(matrix[0])}",
-            )
+        first = first or (line, cells)
+        check_width((line, cells), first)
     return matrix
 
 
 def sized_matrix(line: int, count: int, width: int, entries: list[Line]) -> Any:
-    """The matrix whose size `line` states, from its entries row by row."""
+    """Read the matrix whose size `line` states, from its entries row by row."""
     if len(entries) != count * width:
         raise at_line(line, f"the size is {count} x {width}, but {len(entries)} entries follow")
     check_shape([count, width])

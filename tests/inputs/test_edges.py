@@ -14,11 +14,8 @@ TRIANGLE = ((1, -1, 0), (0, 1, -1), (-1, 0, 1))
 EDGES = "a,b\nb,c\nc,a\n"
 TRIANGLES = [
     ("Road map\nTarget,Source\n" + EDGES, "line 1 (title) and line 2 (header)"),
-    ("Edges of a triangle\n" + EDGES.replace(",", " "), "line 1 (title)"),
-    ("Graph 1\nu v\n1 2\n2 3\n3 1\n", "line 1 (title) and line 2 (header)"),
     ("Roads,\nExported,today\nfrom_node,to_node\n" + EDGES, "lines 1-2 (title)"),
     (",source,target\n0,a,b\n1,b,c\n2,c,a\n", "column 1 (row labels)"),
-    ("sep=;\na;b;\nb;c;\nc;a;\n;;\nTotal;3;\n", "line 6 (totals)"),
     ("1.0 2.0\n2 3\n3e0 1\n", "nothing"),
     ("north gate,São Paulo\nSa\u0303o Paulo, old  mill\nold mill,north\u00a0gate\n", "nothing"),
     ("north gate\tmill\nmill\tNew York\nNew York\tnorth gate\n", "nothing"),
@@ -32,7 +29,18 @@ TRIANGLES = [
     ("| 1 2 |\n| 2 3 |\n| 3 1 |\n", "nothing"),
     ("  from to\n1    a  b\n2    b  c\n3    c  a\n", "column 1 (row labels)"),
 ]
+LIKE_EDGES = [
+    ("Edges of a triangle\n" + EDGES.replace(",", " "), "line 1 (title)"),
+    ("Graph 1\nu v\n1 2\n2 3\n3 1\n", "line 1 (title) and line 2 (header)"),
+    ("sep=;\na;b;\nb;c;\nc;a;\n;;\nTotal;3;\n", "line 6 (totals)"),
+    ("Stadt,Nachbar\n" + EDGES, "line 1 (header)"),
+    ("Road map\n" + EDGES.replace(",", " "), "line 1 (header)"),
+    ("Run 3\n1 2\n2 3\n3 1\n", "line 1 (title)"),
+    ("von,nach\nKöln,Bonn\nBonn,Ulm\nUlm,Köln\n", "line 1 (header)"),
+    (EDGES + "Edges,3\n", "line 4 (totals)"),
+]
 REFUSED = [
+    ("Von,Nach\nKöln,Bonn\nBonn,Ulm\n", "line 1: this row may be a header"),
     ("u,v\n" + EDGES, "line 1: this row may be a header"),
     ("0,1\n" + EDGES, "line 1: this row may be a header"),
     ("source,target\n", "it holds no edge"),
@@ -54,6 +62,12 @@ def test_every_spelling_gives_the_same_graph(read_graph, said, text, left_out):
     assert not said("WARNING")
 
 
+@pytest.mark.parametrize(("text", "left_out"), LIKE_EDGES)
+def test_what_is_like_an_edge_is_left_out_with_a_warning(read_graph, said, text, left_out):
+    assert read_graph(text).generators == TRIANGLE
+    assert left_out in said("INFO") and "it is left out as" in said("WARNING")
+
+
 @pytest.mark.parametrize(("text", "cause"), REFUSED)
 def test_refusals(read_graph, text, cause):
     with pytest.raises(InputError, match=re.escape(cause)):
@@ -63,9 +77,8 @@ def test_refusals(read_graph, text, cause):
 @pytest.mark.parametrize(
     ("text", "edges", "doubt"),
     [
-        ("Stadt,Nachbar\n" + EDGES, 4, "line 1: it is read as an edge, but may be a title"),
-        ("Road map\na b\nb c\n", 3, "line 1: it is read as an edge, but may be a title"),
-        ("Run 3\n1 2\n2 3\n", 3, "line 1: it is read as an edge, but may be a title"),
+        ("mill,dock\ngate,yard\n", 2, "line 1: it is read as an edge, but may be a title"),
+        ("hub 1\n1 2\n2 3\n", 3, "line 1: it is read as an edge, but may be a title"),
         ("4 3\n1 2\n2 3\n1 4\n", 4, "line 1: it is read as an edge, but may be a size"),
         ("start end\nend mid\n", 1, "line 1: it is left out as a header, but may be an edge"),
         ("mill,dock\nMill,gate\ngate,dock\n", 3, "'mill' and 'Mill' are read as two nodes"),
@@ -75,7 +88,6 @@ def test_refusals(read_graph, text, cause):
         ("a-b,b-c\n", 1, "'a-b' is read as a node"),
         ("5 3\n0 1\n1 2\n2 0\n", 4, "line 1: it is read as an edge, but may be a size"),
         ("end start\nstart mid\n", 2, "line 1: it is read as an edge, but may be a header"),
-        ("a,b\nb,c\nEdges,2\n", 3, "line 3: it is read as an edge: remove it if it holds"),
         ("1 2\n2 3\nSum 5\n", 3, "line 3: it is read as an edge: remove it if it holds"),
         ("1,2\n2,NaN\n", 2, "'NaN' is read as a node"),
         ("p edge 3 3\ne 1 2\n", 1, "it states '3' edges, but 1 follow"),

@@ -20,6 +20,7 @@ SAMPLES = [
     *(case[0].encode() for case in test_named_formats.READ + test_named_formats.REFUSED),
     *(case[0].encode() for case in test_tables.READ + test_tables.DOUBTED + test_tables.REFUSED),
     *(case[0].encode() for case in test_edges.TRIANGLES + test_edges.REFUSED),
+    *(case[0].encode() for case in test_tables.TOTALS + test_edges.LIKE_EDGES),
     SPELLINGS[0].encode("utf-16"),
     npy(np.eye(3)),
     npy(np.array([["1/2", "3"]])),

@@ -43,11 +43,14 @@ READ = [
     ("| # | x | y |\n|---|---|---|\n| 1 | 5 | 0 |\n| 2 | 0.5 | -3 |\n| 3 | 2 | 7 |", LABELS),
     ("# id x y\n0 5 0\n1 0.5 -3\n2 2 7\n", LABELS),
     ("left 5 0\nright 0.5 -3\nup 2 7\n", LABELS),
-    # totals
+]
+TOTALS = [
     ("name,x,y\na,5,0\nb,0.5,-3\nc,2,7\nTotal,7.5,4\n", "line 5 (totals)"),
     ("x y\n" + ROWS + "Grand total 7.5 4\n", "line 5 (totals)"),
     ("id;x;y\n1;5;0\n2;0,5;-3\n3;2;7\nGesamt:;7,5;\n", "line 5 (totals)"),
     ("name,x,y\nTOTAL,7.5,4\na,5,0\nb,0.5,-3\nc,2,7\n", "line 2 (totals)"),
+    ("a,5,0\nb,0.5,-3\nc,2,7\n合计,7.5,4\n", "line 4 (totals)"),
+    ("Äpfel,5,0\nBirnen,0.5,-3\nNüsse,2,7\nSumme,7.5,4\nMittel,2.5,1.33\n", "lines 4-5 (totals)"),
 ]
 DOUBTED = [
     ("nm,x\n400,1\n450,7\n500,2\n", 3, 2, "the first column, 'nm', only counts up"),
@@ -78,12 +81,21 @@ DOUBTED = [
     ("index,x\n1.5,2\n1.3,4\n", 2, 1, "column 1 looks like data"),
     ("1.500;2\n1;4\n", 2, 2, "line 1: the point in '1.500' is read as a decimal mark"),
     ("Forces\n0,1,2\n0,5,0\n", 2, 3, "line 2: it is read as data, but may number the columns"),
+    ("position speed\n1 5 0\n2 7 1\n", 2, 3, "may number the rows"),
+    ("half half\n" + ROWS, 3, 2, "line 1: it is left out as a title or a header, but resembles"),
+    ("New York City 5 1\nRome 0 1\nOslo 1 0\n", 2, 2, "line 1: it is left out as a title"),
+    ("name,x,y\nsalt,5,0\n% fat,2,7\nsugar,0,1\n", 2, 2, "line 3: it is left out as a comment"),
+    ("Joint,1,2,3\nknee,4,0,2\nhip,0,1,1\n", 3, 3, "line 1: it is read as data, but may be a head"),
+    ("x,y,kaikki\n5,0,5\n1,1,2\n", 2, 3, "the column 'kaikki' is read as data"),
+    ("Row vectors\n1 0\n0 1\n", 2, 2, "may number the rows"),
+    ("east,1,0\nnorth,0,1\ndiagonal,1,1\n", 3, 2, "line 3: 'diagonal' is read as a generator"),
+    ("Äpfel,5,0\nBirnen,1,1\nGesamt,9,1\n", 3, 2, "line 3: 'Gesamt' is read as a generator"),
     ("# nothing yet\n", 0, 0, "a single point"),
 ]
 NO_NUMBERS = [
     *("pi/2", "π/2", "\\pi", "2pi", "M_PI", "np.pi", "e^2", "exp(1)", "cos(30)", "Sin[1]", "%pi/2"),
     *("sqrtx", "∛2", "\\sqrt{x}", "(1+sqrt(a))/2", "Sqrt[x]", "tau", "a/2", "x+1", "cos(t)", "n/a"),
-    *("half", "Rational(1)", "np.float64(1.0)", "\\frac{a}{b}", "²", "٣", "?", "1½½", "TRUE"),
+    *("Rational(1)", "np.float64(1.0)", "\\frac{a}{b}", "²", "٣", "?", "1½½", "TRUE"),
 ]
 REFUSED = [
     ("hello world\nthis is no matrix\n", "line 1: it holds no generator"),
@@ -94,7 +106,9 @@ REFUSED = [
     ("pi / 2 pi / 3\n1 0\n", "line 1: 'pi' is not a number"),
     ("cos 30 sin 30\n1 0\n", "line 1: 'cos' is not a number"),
     ("name,x,y\na,pi/2,pi/3\nb,1,0\nc,0,1\n", "line 2: 'pi/2' is not a number"),
-    ("position speed\n1 5 0\n2 7 1\n", "line 2: '1' may number the row"),
+    ("x y\n1 5 0\n2 7 1\n", "line 2: '1' may number the row"),
+    ("first,2,1\nsecond,1,3\nthird,3,4\n", "line 3: this row may hold totals"),
+    (ROWS + "Source: notebook\n", "if that line is a note, put '# ' before it"),
     ("name,2020,2021\na,5,0\nb,1,1\n", "line 1: this row may be a header"),
     ("a,5,0\nb,1,1\nTotal,9,9\n", "line 3: 'total' is not the sum"),
     ("day,x\n2024-01-05,1\n2024-01-06,3\n", "--use-columns"),
@@ -112,6 +126,18 @@ def test_what_is_left_out_is_named(read, said, text, left_out):
     [line] = said("INFO").splitlines()
     assert "as a table: 3 generators of dimension 2; left out " in line and left_out in line
     assert not said("WARNING")
+
+
+@pytest.mark.parametrize(("text", "left_out"), TOTALS)
+def test_totals_are_left_out_with_a_warning(read, said, text, left_out):
+    assert read(text).generators == MATRIX
+    assert left_out in said("INFO") and "left out as totals" in said("WARNING")
+
+
+def test_the_ways_out_of_doubtful_totals(read, said):
+    assert len(read("first,2,1\nsecond,1,3\n# third,3,4\n").generators) == 2
+    assert not said("WARNING")
+    assert len(read("first,2,1\nsecond,1,3\ng3,3,4\n").generators) == 3
 
 
 @pytest.mark.parametrize(("text", "count", "dimension", "doubt"), DOUBTED)

@@ -1,4 +1,4 @@
-"""Bracket lists as Python, Mathematica, MATLAB, Julia and Macaulay2 write them."""
+"""Reads bracket lists as Python, Mathematica, MATLAB, Julia and Macaulay2 write them."""
 
 import re
 from dataclasses import dataclass, field
@@ -23,6 +23,8 @@ _MAX_DEPTH = 8
 
 @dataclass
 class Bracket:
+    """Holds one list, with the line and the bracket that open it."""
+
     line: int
     opening: str
     items: list["Bracket | Line"] = field(default_factory=list)
@@ -31,12 +33,13 @@ class Bracket:
 
 
 def is_brackets(document: Document) -> bool:
+    """Say whether the text opens a list, perhaps after `G =` or `array`."""
     first = document.lines[0].text if document.lines else ""
     return bool(_START.match(first)) and not starts_with_formula(first)
 
 
 def parse_brackets(lines: list[Line]) -> list[Bracket]:
-    """The outermost lists. Commas between items are optional, and may trail."""
+    """Return the outermost lists. Commas between items are optional, and may trail."""
     start = _START.match(lines[0].text)
     lines = [Line(lines[0].number, lines[0].text[start.end() if start else 0 :]), *lines[1:]]
     stack, previous, count = [Bracket(0, "")], "", 0
@@ -74,17 +77,19 @@ def _take(stack: list[Bracket], token: str, line: int) -> None:
 
 
 def _unwrapped(bracket: Bracket) -> Bracket:
-    """The list inside the round brackets of array([...])."""
+    """Return the list inside the round brackets of array([...])."""
     only = bracket.items[0] if len(bracket.items) == 1 else None
     wraps = bracket.opening == "(" and isinstance(only, Bracket) and only.opening == "["
     return only if wraps and isinstance(only, Bracket) else bracket
 
 
 def is_flat(bracket: Bracket) -> bool:
+    """Say whether a list holds entries, and no other list."""
     return bool(bracket.items) and all(isinstance(item, Line) for item in bracket.items)
 
 
 def entries(item: "Bracket | Line") -> list[Line]:
+    """Return the entries of a row, and refuse anything but a flat list."""
     if isinstance(item, Line):
         raise at_line(item.number, f"expected a row in brackets, not {quoted(item.text)}")
     for inner in item.items:
@@ -94,7 +99,7 @@ def entries(item: "Bracket | Line") -> list[Line]:
 
 
 def matrix_of(bracket: Bracket) -> list[Vector]:
-    """A list of rows, or one list whose rows end at semicolons or line breaks."""
+    """Read a list of rows, or one list whose rows end at semicolons or line breaks."""
     if not is_flat(bracket):
         return rows_of(bracket.items)
     cells = entries(bracket)
@@ -117,6 +122,7 @@ def _cut(cells: list[Line], ends: set[int]) -> list[list[Line]]:
 
 
 def rows_of(items: "list[Bracket | Line] | list[Bracket]") -> list[Vector]:
+    """Read flat lists as the rows of a matrix."""
     return rectangle(
         (row.line if isinstance(row, Bracket) else row.number, [cell.text for cell in entries(row)])
         for row in items
@@ -124,7 +130,7 @@ def rows_of(items: "list[Bracket | Line] | list[Bracket]") -> list[Vector]:
 
 
 def group_of(bracket: Bracket) -> list[Any]:
-    """A list whose items are permutations or matrices."""
+    """Read a list whose items are permutations or matrices."""
     return [
         matrix_of(item) if isinstance(item, Bracket) and not is_flat(item) else rows_of([item])[0]
         for item in bracket.items
@@ -132,7 +138,7 @@ def group_of(bracket: Bracket) -> list[Any]:
 
 
 def read_brackets(document: Document) -> Content:
-    """The generators, and the list of permutations that may follow them."""
+    """Read the generators, and the list of permutations that may follow them."""
     lists = parse_brackets(lines_without_brackets(document.lines))
     if len(lists) > 1 and all(is_flat(item) and not item.semicolons for item in lists):
         return Content(rows_of(lists))

@@ -1,4 +1,4 @@
-"""The polyhedra format of cdd and lrs, whose first column is no coordinate."""
+"""Reads the polyhedra format of cdd and lrs, whose first column is no coordinate."""
 
 import re
 from typing import Any
@@ -17,12 +17,13 @@ _REFUSED_OPTIONS = ("linearity", "equality", "partial_enum", "nonnegative")
 
 
 def is_cdd(document: Document) -> bool:
+    """Say whether a line starts with `begin`, or names a representation."""
     starts = (line.text.split(maxsplit=1)[0].lower() for line in document.lines)
     return any(word in ("begin", "h-representation", "v-representation") for word in starts)
 
 
 def read_cdd(document: Document) -> Content:
-    """The normals of an H-representation, or the vectors of a V-representation.
+    """Read the normals of an H-representation, or the vectors of a V-representation.
 
     With `affine`, the H row `b a`, which bounds b + a·x ≥ 0, comes back as (a, -b).
     """
@@ -53,7 +54,7 @@ def read_cdd(document: Document) -> Content:
 
 
 def _sections(lines: list[Line]) -> tuple[list[Line], list[Line]]:
-    """The first word of each line outside begin..end, and every word inside."""
+    """Return the first word of each line outside begin..end, and every word inside."""
     outside: list[Line] = []
     body: list[Line] = []
     begun, inside = 0, False
@@ -90,7 +91,7 @@ def _matrix(body: list[Line]) -> tuple[Any, list[int]]:
 
 
 def _check_vectors(matrix: Any, row_lines: list[int]) -> None:
-    """All points, or all rays. The apex of a cone may stand among rays: it is a zero row."""
+    """Refuse a mix of points and rays. The apex of a cone, a zero row, may stand among rays."""
     has_rays = any(row[0] == 0 for row in matrix)
     for line, row in zip(row_lines, matrix, strict=True):
         if row[0] not in (0, 1):

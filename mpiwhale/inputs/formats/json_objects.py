@@ -1,4 +1,4 @@
-"""JSON objects: the generators with their centre and group, or any matrix that is named."""
+"""Reads a JSON object: the generators with their centre and group, or any matrix that is named."""
 
 import json
 import re
@@ -17,11 +17,12 @@ def _without_comment_lines(text: str) -> str:
 
 
 def is_object(document: Document) -> bool:
+    """Say whether the text opens a JSON object."""
     return bool(re.match(r'\s*\{\s*"', _without_comment_lines(document.text)))
 
 
 def parse_object(document: Document) -> dict[str, Any]:
-    """Numbers stay text, so that 0.1 is never a float."""
+    """Return the object with its numbers as text, so that 0.1 is never a float."""
 
     def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         fields: dict[str, Any] = {}
@@ -44,7 +45,7 @@ def parse_object(document: Document) -> dict[str, Any]:
 
 
 def read_json(document: Document, keys: tuple[str, ...] = _KEYS) -> Content:
-    """The first of `keys` holds the matrix."""
+    """Read an object that has only these keys, of which the first holds the matrix."""
     fields = parse_object(document)
     if document.part is not None:
         document.part = "centre" if document.part == "center" else document.part

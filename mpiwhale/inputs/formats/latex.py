@@ -1,4 +1,4 @@
-"""A matrix, array or tabular environment of LaTeX, alone or inside a document."""
+"""Reads a matrix, array or tabular environment of LaTeX, alone or inside a document."""
 
 import re
 
@@ -25,10 +25,12 @@ def _without_comments(text: str) -> str:
 
 
 def is_latex(document: Document) -> bool:
+    """Say whether the text begins a matrix, array or tabular environment."""
     return "\\begin" in document.text and bool(_BEGIN.search(_without_comments(document.text)))
 
 
 def read_latex(document: Document) -> Content:
+    """Read the only such environment, or the one whose number FILE:NAME gives."""
     text = _without_comments(document.text)
     found = {str(number): begin for number, begin in enumerate(_BEGIN.finditer(text), 1)}
     is_choice = len(found) > 1 or document.part is not None
@@ -39,7 +41,7 @@ def read_latex(document: Document) -> Content:
         raise at_line(line, f"{closing} is missing")
     last = line + body.count("\n")
     document.skip_lines("around it", (n for n, _ in document.raw_lines if not line <= n <= last))
-    arguments = _POSITION + _COLUMN_TYPES * (begin[1] in ("array", "tabular"))
+    arguments = _POSITION + (_COLUMN_TYPES if begin[1] in ("array", "tabular") else "")
     body = re.sub(rf"\A{arguments}", lambda match: "\n" * match[0].count("\n"), body)
     rows = [Cells(line + offset, cells) for offset, cells in latex_rows(body)]
     if begin[1] == "tabular":
@@ -47,7 +49,7 @@ def read_latex(document: Document) -> Content:
     _refuse_operations(Line(line, text[: begin.start()]), Line(last, after))
     if not rows:
         raise InputError("its matrix holds no generator")
-    return Content(rectangle(with_decimal_points(rows, "&", document.options.decimal_comma)))
+    return Content(rectangle(with_decimal_points(document, rows)))
 
 
 def _refuse_operations(before: Line, after: Line) -> None:

@@ -1,4 +1,4 @@
-"""MATLAB's .mat files of every version, and the text files that Octave saves."""
+"""Reads MATLAB's .mat files of every version, and the text files that Octave saves."""
 
 import io
 import re
@@ -22,6 +22,7 @@ _OCTAVE_VARIABLE = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)$",
 
 
 def is_matlab(document: Document) -> bool:
+    """Say whether the bytes start as a .mat file of some version does."""
     data = document.data
     if data[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI"):
         return True
@@ -34,6 +35,7 @@ def is_matlab(document: Document) -> bool:
 
 
 def read_matlab(document: Document) -> Content:
+    """Read the only numeric variable, or the one that FILE:NAME gives."""
     with library_reading("MATLAB file"):
         is_hdf5 = document.data[512:516] == b"\x89HDF"
         matrix = (_read_hdf5 if is_hdf5 else _read_classic)(document)
@@ -45,7 +47,7 @@ def read_matlab(document: Document) -> Content:
 
 
 def _pick(document: Document, classes: dict[str, str]) -> str:
-    """Text, structs and objects beside a single matrix leave no doubt which is meant."""
+    """Pick a variable. Text, structs and objects do not compete with a matrix."""
     numeric = [name for name, kind in classes.items() if _NUMERIC.fullmatch(kind)]
     others = [name for name in classes if name not in numeric]
     if others and (document.part in others or not numeric):
@@ -80,7 +82,7 @@ def _read_classic(document: Document) -> Any:
 
 
 def _check_elements(variable: bytes) -> None:
-    """SciPy crashes on an element of an unknown type, which a damaged file may have."""
+    """Refuse an element of an unknown type, on which SciPy would crash."""
     tag = struct.Struct("<II" if variable[126:128] == b"IM" else ">II")
     body = variable[128:]
     if tag.unpack_from(body)[0] == _COMPRESSED:
@@ -94,7 +96,7 @@ def _check_elements(variable: bytes) -> None:
 
 
 def _read_hdf5(document: Document) -> Any:
-    """Version 7.3, which stores each array transposed."""
+    """Read version 7.3, which stores each array transposed."""
     import h5py
 
     with h5py.File(io.BytesIO(document.data)) as file:
@@ -111,10 +113,12 @@ def _read_hdf5(document: Document) -> Any:
 
 
 def is_octave(document: Document) -> bool:
+    """Say whether the text states the name and type of a variable, as Octave does."""
     return bool(_OCTAVE_VARIABLE.search(document.text))
 
 
 def read_octave(document: Document) -> Content:
+    """Read the only variable, or the one that FILE:NAME gives."""
     text = document.text
     starts = list(_OCTAVE_VARIABLE.finditer(text))
     ends = [start.start() for start in starts[1:]] + [len(text)]

@@ -1,4 +1,4 @@
-"""Matrix Market files. SciPy's reader is not used, since it rounds 0.1 to a double."""
+"""Reads Matrix Market files. SciPy's reader is not used, since it rounds 0.1 to a double."""
 
 import re
 from collections.abc import Iterator
@@ -23,10 +23,12 @@ Entry = tuple[int, int, Line]
 
 
 def is_market(document: Document) -> bool:
+    """Say whether the text has the line %%MatrixMarket."""
     return bool(_BANNER.search(document.text))
 
 
 def read_market(document: Document) -> Content:
+    """Read a dense or sparse matrix, of which a symmetric one stores only half."""
     stated = " ".join(" ".join(_BANNER.findall(document.text)).lower().split())
     kind = _KIND.fullmatch(stated)
     if not kind:
@@ -38,7 +40,7 @@ def read_market(document: Document) -> Content:
         raise at_line(first.number, f"this is not the size of a {stated}")
     check_shape(size[:2])
     if is_sparse:
-        expected, entries = size[2], [_listed(line, kind[2] == "pattern") for line in body]
+        expected, entries = size[2], [_listed(line, kind[2]) for line in body]
         found = len(entries)
     else:
         places = list(_places(size[0], size[1], sign))
@@ -63,8 +65,8 @@ def read_market(document: Document) -> Content:
     return Content(matrix)
 
 
-def _listed(line: Line, is_pattern: bool) -> Entry:
-    words = line.text.split() + ["1"] * is_pattern
+def _listed(line: Line, field: str) -> Entry:
+    words = line.text.split() + (["1"] if field == "pattern" else [])
     if len(words) != 3:
         raise at_line(line.number, "expected a row, a column and, unless it is a pattern, a value")
     i, j = (natural(line.number, word) - 1 for word in words[:2])
@@ -72,6 +74,6 @@ def _listed(line: Line, is_pattern: bool) -> Entry:
 
 
 def _places(rows: int, columns: int, sign: int) -> Iterator[tuple[int, int]]:
-    """Column by column. A symmetric matrix has only its lower triangle."""
+    """Yield the places column by column. A symmetric matrix has only its lower triangle."""
     for j in range(columns):
         yield from ((i, j) for i in range(j + (sign < 0) if sign else 0, rows))

@@ -1,4 +1,4 @@
-"""Normaliz's input files. The generators are the rows of `cone`, in any of its spellings."""
+"""Reads Normaliz's input. The generators are the rows of `cone`, in any of its spellings."""
 
 import re
 from itertools import groupby
@@ -26,6 +26,7 @@ _OLD_TYPE = re.compile(
 
 
 def is_normaliz(document: Document) -> bool:
+    """Say whether the text has `amb_space`, or the size and type of Normaliz 2."""
     text = _COMMENT.sub(" ", document.text)
     if re.search(r"(?m)^[ \t]*amb_space\s", text):
         return True
@@ -34,6 +35,7 @@ def is_normaliz(document: Document) -> bool:
 
 
 def read_normaliz(document: Document) -> Content:
+    """Read the rows of every `cone`, and refuse the other types of input."""
     document.require_rows()
     text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), document.text)
     tokens = [
@@ -76,7 +78,7 @@ def _old_cone(tokens: list[Line]) -> Any:
 
 
 def _items(tokens: list[Line]) -> list[list[Line]]:
-    """Each keyword with all that follows it. Line breaks mean nothing."""
+    """Return each keyword with all that follows it. Line breaks mean nothing."""
     items: list[list[Line]] = []
     for token in tokens:
         if not items or token.text[0].isalpha() and token.text not in _MODIFIERS:
@@ -108,7 +110,7 @@ def _cone(line: int, tokens: list[Line], dimension: int | None) -> Any:
 
 
 def _sparse(line: int, shape: tuple[int, int], tokens: list[Line]) -> Any:
-    """Rows such as `1:2 3..5:-1;`."""
+    """Read rows such as `1:2 3..5:-1;`."""
     check_shape(shape)
     matrix, row = np.zeros(shape, object), 0
     if sum(token.text == ";" for token in tokens) != shape[0] or tokens and tokens[-1].text != ";":

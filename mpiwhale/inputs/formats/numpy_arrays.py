@@ -1,4 +1,4 @@
-"""NumPy's .npy and .npz files. The header is checked first, and nothing is ever unpickled."""
+"""Reads NumPy's .npy and .npz files. The header is checked first, and nothing is unpickled."""
 
 import io
 import math
@@ -14,19 +14,23 @@ from mpiwhale.limits import check_shape
 
 
 def is_npy(document: Document) -> bool:
+    """Say whether the bytes start as a .npy file does."""
     return document.data.startswith(npy_format.MAGIC_PREFIX)
 
 
 def read_npy(document: Document) -> Content:
+    """Read an array of real numbers."""
     return Content(_array(document.data))
 
 
 def is_npz(document: Document) -> bool:
+    """Say whether the bytes are a zip archive of .npy files."""
     names = member_names(document.data)
     return bool(names) and all(name.endswith(".npy") for name in names)
 
 
 def read_npz(document: Document) -> Content:
+    """Read a sparse matrix of SciPy, or one array of the archive."""
     with library_reading(".npz file"), opened_zip(document.data) as archive:
         names = [name.removesuffix(".npy") for name in archive.namelist()]
         if {"format", "shape", "data"} <= set(names):
@@ -43,7 +47,7 @@ def _sparse(data: bytes) -> NDArray[Any]:
 
 
 def dense(matrix: Any) -> NDArray[Any]:
-    """SciPy trusts the indices of a sparse matrix, and would write past its arrays."""
+    """Return a sparse matrix in full, after a check of the indices that SciPy would trust."""
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
     return matrix.toarray()

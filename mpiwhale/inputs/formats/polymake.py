@@ -1,4 +1,4 @@
-"""polymake's JSON, and the sections of its older text files and of gfan's."""
+"""Reads polymake's JSON, and the sections of its older text files and of gfan's."""
 
 import re
 from typing import Any
@@ -22,11 +22,13 @@ _IRRATIONAL = re.compile("QuadraticExtension|Puiseux|Tropical|OscarNumber|GF2|Po
 
 
 def is_json(document: Document) -> bool:
+    """Say whether a JSON object has one of polymake's keys."""
     marked = re.search(r'"(_ns|_type|HYPERPLANES)"\s*:', document.text)
     return bool(marked) and json_objects.is_object(document)
 
 
 def read_json(document: Document) -> Content:
+    """Read a matrix, or the property of an object that lists its vectors."""
     fields = json_objects.parse_object(document)
     kind, namespace = fields.get("_type", ""), fields.get("_ns", {"polymake": ""})
     if not isinstance(kind, str) or not isinstance(namespace, dict) or "polymake" not in namespace:
@@ -79,7 +81,7 @@ def _index(text: Any, stop: int = 10**9) -> int:
 
 
 def _matrix(rows: Any) -> Any:
-    """Rows are lists, or maps from index to entry. A last item {"cols": n} gives their length."""
+    """Read rows that are lists, or maps from index to entry before a last item {"cols": n}."""
     if not (isinstance(rows, list) and rows and isinstance(rows[-1], dict) and "cols" in rows[-1]):
         return rows
     shape = len(rows) - 1, _index(rows[-1]["cols"])
@@ -96,10 +98,12 @@ def _matrix(rows: Any) -> Any:
 
 
 def is_sections(document: Document) -> bool:
+    """Say whether the text has a line such as `_application polytope`."""
     return bool(re.search(r"(?m)^_(application|version|type) +\S+ *$", document.text))
 
 
 def read_sections(document: Document) -> Content:
+    """Read the section that lists the vectors."""
     kind = ""
     sections: dict[str, list[Line]] = {}
     section: list[Line] = []

@@ -1,4 +1,4 @@
-"""Matrices as Julia, R and Macaulay2 print them, with or without the prompt that asked for it."""
+"""Reads matrices as Julia, R and Macaulay2 print them, with or without the prompt."""
 
 import re
 
@@ -30,10 +30,12 @@ def _check_size(line: int, matrix: list[Vector], count: int, width: int | None) 
 
 
 def is_julia(document: Document) -> bool:
+    """Say whether one of the first lines is like `2×3 Matrix{Int64}:`."""
     return any(_JULIA.fullmatch(line.text) for line in document.lines[:3])
 
 
 def read_julia(document: Document) -> Content:
+    """Read a matrix or a vector of vectors, which must have the size that it states."""
     first, *body = _without(document, "prompt", r"\s*julia>") or [Line(1, "")]
     size = _JULIA.fullmatch(first.text)
     if not size:
@@ -51,11 +53,12 @@ def read_julia(document: Document) -> Content:
 
 
 def is_r(document: Document) -> bool:
+    """Say whether one of the first lines has labels like `[1,]` or `[,1]`."""
     return any(_R_ROW.match(text) or _R_COLUMNS.fullmatch(text) for _, text in document.lines[:4])
 
 
 def read_r(document: Document) -> Content:
-    """R wraps a wide matrix into blocks of columns, each with a header and the rows' labels."""
+    """Read a matrix, which R may have wrapped into blocks of columns."""
     lines = _without(document, "prompt", r"> |>$")
     numbered = any(_R_ROW.match(line.text) for line in lines)
     names: list[str] = []
@@ -83,6 +86,7 @@ def read_r(document: Document) -> Content:
 
 
 def is_macaulay2(document: Document) -> bool:
+    """Say whether the rows stand between bars, with only spaces between their entries."""
     rows = (_M2_ROW.fullmatch(line.text) for line in document.lines[:3])
     return any(row and re.search(r"\d\s+[-.]*\d", row[1]) for row in rows) or any(
         re.match(r"\s*o\d+ = +(\{[-\d, ]*\} +)?\|", line.text) for line in document.lines
@@ -90,6 +94,7 @@ def is_macaulay2(document: Document) -> bool:
 
 
 def read_macaulay2(document: Document) -> Content:
+    """Read one matrix over ZZ, QQ or RR that is not wrapped."""
     rows: list[tuple[int, list[str]]] = []
     ended, size = False, Line(0, "")
     for number, text in _without(document, "prompt", _M2_PROMPT):

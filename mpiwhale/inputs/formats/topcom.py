@@ -1,4 +1,4 @@
-"""TOPCOM's input: the points, their symmetries, and what only concerns triangulations."""
+"""Reads TOPCOM's input: the points and their symmetries, but not the triangulations."""
 
 import re
 from collections.abc import Iterator
@@ -20,12 +20,13 @@ _ONLY_TRIANGULATIONS = re.compile(r"[][{}\d\s,;:=>T-]*")
 
 
 def is_topcom(document: Document) -> bool:
-    """A list of lists in square brackets, and something after it."""
+    """Say whether something follows a list of lists in square brackets."""
     text = "\n".join(line.text for line in document.lines)
     return bool(re.match(r"\s*\[\s*\[", text) and re.search(r"\][\s,]*\][\s,;]*[\[{T]", text))
 
 
 def read_topcom(document: Document) -> Content:
+    """Read the points and their symmetries."""
     lists = brackets.parse_brackets(lines_without_brackets(_before_triangulations(document)))
     if len(lists) > 3:
         raise at_line(lists[3].line, "a fourth list follows the points and their symmetries")
@@ -55,7 +56,7 @@ def _before_triangulations(document: Document) -> list[Line]:
 
 
 def with_symmetries(document: Document, zonotope: Zonotope, group: list[Any]) -> Zonotope:
-    """TOPCOM's symmetries need only preserve the oriented matroid, and a zonotope's are linear."""
+    """Give a zonotope the linear symmetries. TOPCOM's need only keep the oriented matroid."""
     if not ReducedZonotope(zonotope).field.is_rational:
         document.skip("its symmetries, which are not used with a square root")
         return zonotope

@@ -1,4 +1,4 @@
-"""Excel's .xlsx. A sheet becomes the text of a table, whose line numbers are its row numbers."""
+"""Reads Excel's .xlsx. A sheet becomes the text of a table, with one line for each row."""
 
 import csv
 import io
@@ -8,24 +8,26 @@ from typing import Any
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.opening import library_reading, member_names
+from mpiwhale.inputs.tables.kinds import Kind, kind_of
 from mpiwhale.inputs.tables.reader import read_table
-from mpiwhale.inputs.tables.words import Kind, kind_of
 from mpiwhale.inputs.text import decode
 from mpiwhale.limits import check_shape
 from mpiwhale.numbers.parsing import quoted
 
 
 def is_workbook(document: Document) -> bool:
+    """Say whether the bytes are a zip archive that holds a workbook."""
     return "xl/workbook.xml" in member_names(document.data)
 
 
 def read_workbook(document: Document) -> Content:
+    """Read one sheet as a table."""
     open_sheet(document, needs_numbers=True)
     return read_table(document)
 
 
-def open_sheet(document: Document, needs_numbers: bool = False) -> None:
-    """Makes one sheet the document's text. A sheet of notes does not compete with numbers."""
+def open_sheet(document: Document, *, needs_numbers: bool = False) -> None:
+    """Make one sheet the document's text. A sheet of notes does not compete with numbers."""
     from openpyxl import load_workbook
 
     with library_reading("workbook"):
@@ -65,7 +67,7 @@ def _has_number(cell: Any) -> bool:
 
 
 def _cell_text(cell: Any, typed: Any) -> str:
-    """A number is the shortest decimal of its double, which is what was typed: 0.1 is 1/10."""
+    """Return a cell's text. A double's shortest decimal is what was typed: 0.1 is 1/10."""
     if cell.value is None and typed.data_type == "f" and cell.data_type not in ("s", "str"):
         raise InputError(
             f"the formula in cell {typed.coordinate} has no value yet: "

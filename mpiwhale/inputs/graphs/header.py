@@ -1,164 +1,194 @@
-"""Tells the title and header of an edge list from its edges, although all are only words."""
+"""Tells the titles, header and total of an edge list from its edges.
+
+All of them may be two words. So what decides is whether their names occur in other rows, and
+whether they have the form of the other nodes: numbers, symbols, or words with or without a capital.
+"""
 
 import re
 from collections import Counter
-from collections.abc import Callable
 
 from mpiwhale.inputs.document import Document
 from mpiwhale.inputs.tables.cells import Cells
-from mpiwhale.inputs.tables.totals import is_summary_label, is_total
-from mpiwhale.inputs.tables.words import reads_as_title
+from mpiwhale.inputs.tables.kinds import TOTAL_NAME, is_sentence
 from mpiwhale.inputs.text import at_line
 from mpiwhale.numbers.parsing import looks_numeric
 
 _ASK = "give --header to skip it, or --no-header if it is an edge"
+#: The columns of Gephi and NetworkX, Wireshark, igraph and SNAP, Spark, Neo4j, and Graphviz.
+_RESERVED = ("source target", "source destination", "from to", "src dst", "start end", "tail head")
+#: These symbols name columns as often as nodes.
+_SYMBOLS = ("u v", "i j")
 _NODE = r"(?:node|vertex|id|name|index)"
-_PAIRS = (
-    "source target|source destination|source dest|from to|src dst|src dest|src tgt|tail head"
-    "|start end|origin destination|node1 node2|von nach|quelle ziel"
-)
-_HEADERS = {frozenset(pair.split()) for pair in _PAIRS.split("|")}
-#: These are as good as names of nodes.
-_DOUBTFUL = {frozenset(pair.split()) for pair in ("u v", "i j", "parent child")}
-_TITLE = re.compile(
-    r"(graph|example|figure|network) \d+|(my|the|our|test|example) (graph|network|edges)"
-)
-_WORD = re.compile(r"[^\W\d]{3}")
+_WORD = re.compile(r"[^\W\d]{3}|[\u2e80-\ud7af]{2}")
 _MOST_TITLES = 20
 
 
-def without_header(
-    document: Document, rows: list[Cells], words_of: Callable[[str], list[str]] | None
-) -> tuple[list[str], list[Cells]]:
-    """The names of the columns, and the edges. `words_of` splits a line that has no separator."""
+def without_header(document: Document, rows: list[Cells]) -> tuple[list[str], list[Cells]]:
+    """Return the names of the columns, and the rows that are edges."""
     header = document.options.header
-    if words_of is not None:
-        rows = _with_unseparated_edges(document, rows, words_of)
     if header is False or not rows:
         return [], rows
     uses = Counter(node for row in rows for node in set(row.filled))
     start = 0
-    while start < len(rows) - 1 and _is_title(rows[start], rows[-1], uses):
+    while start < len(rows) - 1 and _is_text(rows, start, uses):
         start += 1
     if start > 1 and start == len(rows) - 1 and len(rows[start - 1].cells) == 1:
         start = 0  # rather a list of names, of which the last has two words
-    known = _known_header(rows, start, uses, _HEADERS | _DOUBTFUL if header else _HEADERS)
-    doubt = known is not None and any(uses[name] > 1 for name in rows[known].filled)
-    if known is not None and doubt and not header and _is_reversed(rows[known]):
-        document.warn(f"it is read as an edge, but may be a header: {_ASK}", rows[known].line)
-        known = None
-    if known is None and (header or _is_unlike(rows[start:])):
-        known, names = start, rows[start].filled
-        doubt = max(map(len, names)) < 3 and _stems(names) not in _DOUBTFUL
-    document.skip_lines("title", (row.line for row in rows[: start if known is None else known]))
-    if known is None:
-        _doubt_first_row(document, rows[start:], uses)
+    place = _reserved_header(document, rows, start, uses)
+    if place is None:
+        place = _other_header(document, rows, start, uses)
+    document.skip_lines("title", (row.line for row in rows[: start if place is None else place]))
+    if place is None:
+        _check_first_edge(document, rows[start:], uses)
         return [], _without_total(document, rows[start:], uses)
-    if doubt and not header:
-        document.warn(f"it is left out as a header, but may be an edge: {_ASK}", rows[known].line)
-    document.skip_lines("header", [rows[known].line])
-    return rows[known].cells, _without_total(document, rows[known + 1 :], uses)
+    document.skip_lines("header", [rows[place].line])
+    return rows[place].cells, _without_total(document, rows[place + 1 :], uses)
 
 
-def _with_unseparated_edges(
-    document: Document, rows: list[Cells], words_of: Callable[[str], list[str]]
-) -> list[Cells]:
-    """A line `a b` among lines `b,c` is an edge if it names a node, and else perhaps a title."""
-    nodes = {node for row in rows if len(row.filled) > 1 for node in row.cells}
-    result = []
-    for row in rows:
-        words = words_of(row.cells[0]) if len(row.cells) == 1 and row.cells[0] not in nodes else []
-        known = sum(word in nodes or word.isdigit() for word in words)
-        is_edge = len(words) == 2 and (known > 0 or max(map(len, words)) < 3)
-        is_edge = is_edge and not _TITLE.fullmatch(row.cells[0].lower())
-        if is_edge and known < 2:
-            document.warn("it is read as an edge, although it lacks the separator", row.line)
-        result.append(Cells(row.line, words) if is_edge else row)
-    return result
+def _form(node: str) -> str:
+    if looks_numeric(node):
+        return "number"
+    if re.fullmatch(r"[^\W\d]_?\d*", node):
+        return "symbol"
+    if node[-1].isdigit():
+        return "numbered name"
+    return "capital word" if node[0].isupper() else "word"
 
 
-def _is_title(row: Cells, last: Cells, uses: Counter[str]) -> bool:
-    cells = row.filled
-    if len(row.cells) == len(last.cells) and _stems(cells) in _HEADERS:
+def _forms(rows: list[Cells]) -> set[str]:
+    return set(map(_form, {node for row in rows for node in row.filled}))
+
+
+def _is_alone(row: Cells, uses: Counter[str]) -> bool:
+    return all(uses[cell] == 1 for cell in row.filled)
+
+
+def _is_text(rows: list[Cells], place: int, uses: Counter[str]) -> bool:
+    """Say whether a row at the top has a word, and another length or form than the edges."""
+    row, cells = rows[place], rows[place].filled
+    is_reserved = len(row.cells) == len(rows[-1].cells) and _has_pair(cells, _RESERVED)
+    if is_reserved or not any(map(_WORD.search, cells)):
         return False
-    has_word = any(_WORD.search(cell) for cell in cells)
-    if len(cells) == len(last.filled):
-        is_phrase = cells[0].endswith(":") or bool(_TITLE.fullmatch(" ".join(cells).lower()))
-        return has_word and is_phrase and uses[cells[0]] == 1
-    if len(cells) == 3 and looks_numeric(cells[2]) and not reads_as_title(cells):
-        return False  # an edge with a weight
-    nodes = sum(uses[cell] > 1 for cell in cells)
-    return has_word and (not nodes or reads_as_title(cells) and 2 * nodes < len(cells))
+    if len(cells) != len(rows[-1].filled):
+        if len(cells) == 3 and looks_numeric(cells[2]):  # an edge with a weight, or "My graph 1"
+            return is_sentence(cells) and uses[cells[0]] == 1
+        return 2 * sum(uses[cell] > 1 for cell in cells) < len(cells)
+    if uses[cells[0]] > 1 or place >= _MOST_TITLES:
+        return False
+    if cells[0].endswith(":"):
+        return True
+    # The next row may be the header, and the last one a total.
+    edges, own = rows[place + 2 : -1] or [rows[place + 1]], _forms([row])
+    if list(map(_form, cells)) == ["capital word", "number"]:  # Graph 1
+        return all(_forms([edge]) != own for edge in edges)
+    new = own - _forms(edges)
+    return _is_alone(row, uses) and (new == own or bool(new) and is_sentence(cells))
 
 
-def _stems(cells: list[str]) -> frozenset[str]:
-    """FromNodeId and source_node come to "from" and "source"."""
+def _has_pair(cells: list[str], pairs: tuple[str, ...]) -> bool:
+    """Say whether the cells hold both names of a pair. FromNodeId counts as "from"."""
     names = (re.sub(r"[\W_]", "", cell.lower()) for cell in cells)
-    return frozenset(re.sub(rf"(?<=.){_NODE}+$|^{_NODE}(?=\D{{2}})", "", name) for name in names)
+    stems = {re.sub(rf"(?<=.){_NODE}+$|^{_NODE}(?=\D{{2}})", "", name) for name in names}
+    return any(set(pair.split()) <= stems for pair in pairs)
 
 
-def _is_reversed(row: Cells) -> bool:
-    return " ".join(row.filled[::-1]).lower() in _PAIRS.split("|")
-
-
-def _known_header(
-    rows: list[Cells], start: int, uses: Counter[str], headers: set[frozenset[str]]
+def _reserved_header(
+    document: Document, rows: list[Cells], start: int, uses: Counter[str]
 ) -> int | None:
-    """The row with the usual names of a header, below rows that share no node with the rest."""
-    for index, row in enumerate(rows[start : start + _MOST_TITLES], start):
-        stems = _stems(row.filled)
-        if any(header <= stems for header in headers) and (index == start or index + 1 < len(rows)):
-            is_new = all(uses[cell] == 1 for cell in row.filled)
-            return index if is_new or index == start and len(rows) > 1 else None
-        if any(uses[cell] > 1 for cell in row.filled):
+    """Find a row with reserved names, below rows that share no node with the rest."""
+    pairs = _RESERVED + _SYMBOLS if document.options.header else _RESERVED
+    for place, row in enumerate(rows[start : start + _MOST_TITLES], start):
+        is_reserved = _has_pair(row.filled, pairs)
+        if _is_alone(row, uses):
+            if is_reserved and (place == start or place + 1 < len(rows)):
+                return place
+        elif is_reserved and place == start < len(rows) - 1 and not document.options.header:
+            if " ".join(row.filled[::-1]).lower() in pairs:
+                document.warn(f"it is read as an edge, but may be a header: {_ASK}", row.line)
+                return None
+            document.warn(f"it is left out as a header, but may be an edge: {_ASK}", row.line)
+            return place
+        else:
             break
     return None
 
 
-def _is_unlike(rows: list[Cells]) -> bool:
-    """Whether words stand above nodes that are all numbers."""
-    first, *rest = rows
-    numbered = bool(rest) and all(looks_numeric(node) for row in rest for node in row.filled)
-    return numbered and not any(map(looks_numeric, first.filled))
+def _other_header(
+    document: Document, rows: list[Cells], start: int, uses: Counter[str]
+) -> int | None:
+    """Find a header without reserved names, and warn of the text that may be an edge."""
+    header, width = document.options.header, len(rows[-1].filled)
+    first, last_text = rows[start], rows[start - 1].filled if start else []
+    has_total = "word" in _form(rows[-1].filled[0]) and uses[rows[-1].filled[0]] == 1
+    are_numbered = _forms(rows[start + 1 : len(rows) - has_total]) == {"number"}
+    is_sure = header or are_numbered
+    place = None
+    if are_numbered and "number" not in _forms([first]):
+        place = start
+        is_sure = header or _has_pair(first.filled, _SYMBOLS)
+    elif len(last_text) == width and _is_alone(rows[start - 1], uses):
+        is_title = "number" in map(_form, last_text) or last_text[0].endswith(":")
+        may_be_title = is_sentence(last_text) or _has_pair(first.filled, _SYMBOLS)
+        if not (is_title or may_be_title and _is_alone(first, uses)):
+            place = start - 1
+    if place is None and header:
+        place = start
+    if place is not None and not is_sure:
+        document.warn(f"it is left out as a header, but may be an edge: {_ASK}", rows[place].line)
+    for row in rows[: start if place is None else place]:
+        has_node = any(uses[cell] > 1 for cell in row.filled)
+        has_weight = len(row.filled) == width + 1 and looks_numeric(row.filled[-1])
+        if (len(row.filled) == width or has_node or has_weight) and not row.filled[0].endswith(":"):
+            advice = "put '# ' before it if it is none"
+            document.warn(f"it is left out as a title, but may be an edge: {advice}", row.line)
+    return place
 
 
-def _doubt_first_row(document: Document, rows: list[Cells], uses: Counter[str]) -> None:
+def _check_first_edge(document: Document, rows: list[Cells], uses: Counter[str]) -> None:
+    """Warn if the first edge may be a title, a header or a size. Refuse it if that is as likely."""
     first, *rest = rows
-    cells = first.filled
+    cells, forms = first.filled, _forms(rest)
     if not rest or len(cells) != 2:
         return
-    alone = [uses[cell] == 1 for cell in cells]
-    numbered = all(looks_numeric(node) for row in rest for node in row.filled)
-    has_numbers = any(looks_numeric(node) for row in rest for node in row.filled)
-    is_wordier = any(lone and _WORD.search(cell) for lone, cell in zip(alone, cells, strict=True))
-    is_wordier = is_wordier and not any(_WORD.search(node) for row in rest for node in row.cells)
-    if all(alone) and (_stems(cells) in _DOUBTFUL or cells == ["0", "1"] and not has_numbers):
+    lone_edges = sum(_is_alone(row, uses) for row in rest)
+    is_lone_pair = any(map(_WORD.search, cells)) and 2 * lone_edges < len(rest)
+    is_pandas = cells == ["0", "1"] and "number" not in forms
+    if _is_alone(first, uses) and (is_lone_pair or _has_pair(cells, _SYMBOLS) or is_pandas):
         raise at_line(first.line, f"this row may be a header: {_ASK}")
-    if numbered and all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells):
-        nodes = {node for row in rest for node in row.filled}
-        count = int(cells[0])  # some nodes may have no edge
-        holds_all = all(node.isdecimal() and int(node[:10]) <= count for node in nodes)
-        is_size = int(cells[1]) == len(rest) and (count == len(nodes) or holds_all)
-        if is_size or cells == ["0", "1"] and any(set(row.filled) == {"0", "1"} for row in rest):
-            document.warn(
-                f"it is read as an edge, but may be a size or a header: {_ASK}", first.line
-            )
-    elif not all(map(looks_numeric, cells)) if numbered else all(alone) or is_wordier:
-        document.warn(f"it is read as an edge, but may be a title or a header: {_ASK}", first.line)
+    if _forms([first]) == forms == {"number"}:
+        doubt = "a size or a header" if _may_be_size(cells, rest) else ""
+    else:
+        is_odd = any(uses[cell] == 1 and _form(cell) not in forms for cell in cells)
+        doubt = "a title or a header" if is_odd or _is_alone(first, uses) else ""
+    if doubt:
+        document.warn(f"it is read as an edge, but may be {doubt}: {_ASK}", first.line)
+
+
+def _may_be_size(cells: list[str], edges: list[Cells]) -> bool:
+    """Say whether two numbers count the nodes and the edges, or are pandas' header `0 1`."""
+    if not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
+        return False
+    if cells == ["0", "1"] and any(set(row.filled) == {"0", "1"} for row in edges):
+        return True
+    nodes, count = {node for row in edges for node in row.filled}, int(cells[0])
+    holds_all = all(node.isdecimal() and int(node[:10]) <= count for node in nodes)
+    return int(cells[1]) == len(edges) and (count == len(nodes) or holds_all)
 
 
 def _without_total(document: Document, rows: list[Cells], uses: Counter[str]) -> list[Cells]:
-    cells = rows[-1].filled if len(rows) > 1 else []
-    words, count = [cell for cell in cells if not looks_numeric(cell)], str(len(rows) - 1)
-    if not words or any(uses[word] > 1 for word in words):
+    """Leave out a last row that is a new word and the number of edges, with a warning."""
+    if len(rows) < 2:
         return rows
-    if is_total(cells[0]) and cells[1:] in ([], [count]):
-        document.skip_lines("totals", [rows[-1].line])
-        return rows[:-1]
-    if (
-        is_total(cells[0])
-        or len(words) < len(cells)
-        and (count in cells or is_summary_label(words[0]))
-    ):
-        document.warn("it is read as an edge: remove it if it holds totals", rows[-1].line)
+    *edges, last = rows
+    label, *numbers = last.filled
+    if uses[label] > 1 or "word" not in _form(label):
+        return rows
+    is_reserved, own = TOTAL_NAME.fullmatch(label), _forms([last])
+    is_odd = own - {_form(label)} == {"number"} and all(_forms([row]) != own for row in edges)
+    if (is_reserved or is_odd) and numbers in ([], [str(len(edges))]):
+        document.skip_lines("totals", [last.line])
+        document.warn("it is left out as totals: move it up if it is an edge", last.line)
+        return edges
+    if is_reserved or is_odd:
+        document.warn("it is read as an edge: remove it if it holds totals", last.line)
     return rows

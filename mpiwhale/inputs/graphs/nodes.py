@@ -13,17 +13,16 @@ _EDGE = re.compile(r"(\w+) ?(?:<?->|--?|[—→↔]) ?(\w+)")
 
 
 def checked_edges(document: Document, rows: list[Cells]) -> list[list[str]]:
+    """Return the two nodes of each row, and refuse loops and rows of another length."""
     same = _same_nodes(document, list(dict.fromkeys(node for row in rows for node in row.cells)))
     edges = [[same.get(node, node) for node in row.cells] for row in rows]
-    texts = dict(document.lines)
+    texts = document.line_texts
     for (line, _), nodes in zip(rows, edges, strict=True):
         if len(nodes) != 2:
-            advice = ": --use-columns picks two, and a name with spaces needs quotes or commas"
-            raise at_line(
-                line,
-                f"an edge has 2 nodes, but this line has {len(nodes)} entries"
-                + advice * (len(nodes) > 2),
-            )
+            problem = f"an edge has 2 nodes, but this line has {len(nodes)} entries"
+            if len(nodes) > 2:
+                problem += ": --use-columns picks two, and names with spaces need quotes or commas"
+            raise at_line(line, problem)
         if nodes[0] == nodes[1]:
             raise at_line(line, f"the edge from {quoted(nodes[0])} to itself is a loop")
         for node in nodes:
@@ -34,7 +33,7 @@ def checked_edges(document: Document, rows: list[Cells]) -> list[list[str]]:
 
 
 def _same_nodes(document: Document, nodes: list[str]) -> dict[str, str]:
-    """Among numbered nodes, 1.0 is 1. Other names that nearly agree stay apart, with a warning."""
+    """Map spellings such as 1.0 to the node 1, and warn of other names that nearly agree."""
     whole = {node: str(number) for node in nodes if (number := _whole_number(node)) is not None}
     spellings = defaultdict(list)
     for node in nodes:
@@ -56,7 +55,7 @@ def _same_nodes(document: Document, nodes: list[str]) -> dict[str, str]:
 
 
 def _bare(node: str) -> str:
-    """Without what slips in typing. Short names such as a and A differ on purpose."""
+    """Return a name without what slips in typing. Short ones like a and A differ on purpose."""
     node = node.rstrip(".:")
     if len(node) < 3:
         return node
@@ -65,7 +64,7 @@ def _bare(node: str) -> str:
 
 
 def _are_edges(nodes: list[str]) -> bool:
-    """Whether the nodes are like a-b and b-c, where one starts as another ends."""
+    """Say whether the nodes are like a-b and b-c, where one starts as another ends."""
     links = [link for node in nodes if (link := _EDGE.fullmatch(node[:100]))]
     starts, ends = ({link[side] for link in links} for side in (1, 2))
     return len(links) == len(nodes) and bool(starts & ends)
@@ -83,7 +82,7 @@ def _whole_number(node: str) -> int | None:
 
 
 def _has_unsure_bytes(document: Document) -> bool:
-    """Bytes that are quotes, dashes or spaces in Windows' code page, and letters in others."""
+    """Say whether some bytes are signs in Windows' code page, and letters in others."""
     is_plain = b"\0" not in document.data
     text = document.data.decode("utf-8", "surrogateescape") if is_plain else ""
     return bool(re.search("[\udc84\udc91-\udc94\udc96\udca0]", text))

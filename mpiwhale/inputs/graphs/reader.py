@@ -1,4 +1,4 @@
-"""Edge lists of graphs: two nodes a line, a sheet, DIMACS, or a bracket list of pairs."""
+"""Reads an edge list: two nodes a line, a sheet, DIMACS, or a bracket list of pairs."""
 
 import re
 import unicodedata
@@ -11,8 +11,8 @@ from mpiwhale.inputs.formats import brackets
 from mpiwhale.inputs.formats.workbook import open_sheet
 from mpiwhale.inputs.graphs.header import without_header
 from mpiwhale.inputs.graphs.nodes import checked_edges
-from mpiwhale.inputs.tables.cells import Cells, declared_separator, split_line
-from mpiwhale.inputs.tables.labels import counts_rows, is_counter_name
+from mpiwhale.inputs.tables.cells import Cells, declared_separator, filled_places, split_line
+from mpiwhale.inputs.tables.kinds import COUNTER_NAME, counts_rows
 from mpiwhale.inputs.text import Line, at_line
 from mpiwhale.limits import check_size
 from mpiwhale.numbers.parsing import quoted
@@ -26,7 +26,7 @@ _CUT_NAME = re.compile(r"[^\W\d] ?#\d|[^\W\d]#(?=[,;|\t]|$)")
 
 
 def read_graph(document: Document) -> tuple[list[list[str]], list[str]]:
-    """The edges, and the nodes that the file declares, which need not have an edge."""
+    """Return the edges, and the nodes that the file declares, which need not have an edge."""
     edges = _read_edges(document)
     sizes = [(line, size[1]) for line, text in document.lines if (size := _DIMACS.match(text))]
     if not sizes:
@@ -59,14 +59,16 @@ def _read_edges(document: Document) -> list[list[str]]:
     rows = [Cells(line.number, _cells(line, separator)) for line in lines]
     rows = [row for row in rows if not all(re.fullmatch("|[-=:]{3,}", c) for c in row.cells)]
     rows = _with_blank_corner(document, rows)
-    names, body = without_header(document, rows, _words if separator else None)
+    if separator:
+        rows = _with_unseparated_edges(document, rows)
+    names, body = without_header(document, rows)
     if rows and not body:
         raise at_line(rows[0].line, "it holds no edge: this line is a title or a header")
     return checked_edges(document, _two_columns(document, names, body))
 
 
 def _only_seems_cdd(document: Document, kind: recognition.Format) -> bool:
-    """A node may be called begin."""
+    """Say whether `begin` is only the name of a node."""
     return kind is recognition.CDD and not re.search("(?i)integer|rational|real", document.text)
 
 
@@ -80,7 +82,7 @@ def _bracketed(lines: list[Line]) -> list[Cells]:
 
 
 def _joined(name: re.Match[str]) -> str:
-    """Hides the spaces of a quoted name from the parser of brackets. No text holds a NUL."""
+    """Hide the spaces of a quoted name from the parser of brackets. No text holds a NUL."""
     return "\0".join(name[0].split())
 
 
@@ -97,8 +99,8 @@ def _dimacs(document: Document) -> list[Cells]:
 
 
 def _refuse_cut_names(document: Document) -> None:
-    """Room #1 and Room #2 must not become one node."""
-    kept = dict(document.lines)
+    """Refuse a comment that would make Room #1 and Room #2 one node."""
+    kept = document.line_texts
     for number, text in document.raw_lines:
         end = len(kept.get(number, text))
         if end < len(text) and _CUT_NAME.search(text[max(end - 2, 0) : end + 2]):
@@ -108,7 +110,7 @@ def _refuse_cut_names(document: Document) -> None:
 
 
 def _separator(lines: list[Line]) -> str | None:
-    """What stands between names that may hold spaces. None if only white space does."""
+    """Return what stands between names that may hold spaces, or None for white space."""
     texts = [re.sub(r'"[^"]*"', "x", line.text) for line in lines]
     for separator in ("\t", ";", "|", ","):
         split = [text.split(separator) for text in texts if separator in text]
@@ -138,23 +140,39 @@ def _cells(line: Line, separator: str | None) -> list[str]:
     return [unicodedata.normalize("NFC", " ".join(cell.split())) for cell in cells]
 
 
+def _with_unseparated_edges(document: Document, rows: list[Cells]) -> list[Cells]:
+    """Split a line `a b` among lines `b,c` if it names a node. Otherwise it may be a title."""
+    nodes = {node for row in rows if len(row.filled) > 1 for node in row.cells}
+    result = []
+    for row in rows:
+        words = _words(row.cells[0]) if len(row.cells) == 1 and row.cells[0] not in nodes else []
+        known = sum(word in nodes or word.isdigit() for word in words)
+        is_edge = len(words) == 2 and (known > 0 or max(map(len, words)) < 3)
+        is_caption = is_edge and row is rows[0] and words[0].istitle() and words[1].isdigit()
+        if is_edge and known < 2 and not (is_caption and len(words[0]) > 2):
+            document.warn("it is read as an edge, although it lacks the separator", row.line)
+        result.append(Cells(row.line, words) if is_edge else row)
+    return result
+
+
 def _with_blank_corner(document: Document, rows: list[Cells]) -> list[Cells]:
-    """R and pandas indent the header, and print no name above the numbers of the rows."""
+    """Add the name that R and pandas leave out above the numbers of the rows."""
     if len(rows) < 3 or len(rows[0].cells) != 2:
         return rows
     (line, names), *body = rows
     is_numbered = counts_rows([cells[0] for _, cells in body if len(cells) == 3] or [""])
-    is_indented = dict(document.lines)[line].startswith(" ")
-    return [Cells(line, ["", *names]), *body] if is_numbered and is_indented else rows
+    return (
+        [Cells(line, ["", *names]), *body] if is_numbered and document.is_indented(line) else rows
+    )
 
 
 def _two_columns(document: Document, names: list[str], rows: list[Cells]) -> list[Cells]:
-    used = sorted({j for row in rows for j, cell in enumerate(row.cells) if cell})
+    used = filled_places(rows)
     if document.options.use_columns is not None:
         places = pick_columns(document, names, used)
         if len(places) != 2:
             raise InputError("an edge has 2 nodes, so --use-columns must pick 2 columns")
-    elif len(used) == 3 == len(names) and is_counter_name(names[0]):
+    elif len(used) == 3 == len(names) and COUNTER_NAME.fullmatch(names[0]):
         document.skip_columns("row labels", [1])
         places = used[1:]
     else:

@@ -29,16 +29,24 @@ _LATEX_POWER = re.compile(r"(?<=\d) ?\\(?:cdot|times) ?10\^(?:\{(-?\d+)\}|(\d))"
 
 
 class Cells(NamedTuple):
+    """Holds one row of a table, with the number of its line."""
+
     line: int
     cells: list[str]
 
     @property
     def filled(self) -> list[str]:
+        """Return the cells that are not empty."""
         return [cell for cell in self.cells if cell]
 
 
-def _separator(lines: list[Line], decimal_comma: bool) -> str:
-    """The separator of the data, whatever titles and headers hold. A space is any white space."""
+def filled_places(rows: list[Cells]) -> list[int]:
+    """Return the places of the columns that hold something."""
+    return sorted({j for row in rows for j, cell in enumerate(row.cells) if cell})
+
+
+def _separator(lines: list[Line], *, decimal_comma: bool) -> str:
+    """Return the separator of the data, whatever titles hold. A space is any white space."""
     texts = [line.text for line in lines if _HAS_DATA.search(line.text)]
     texts = [text for text in texts if not _PROSE.match(text)] or texts[-1:]
     texts = [_QUOTED.sub("0", text) for text in texts or [line.text for line in lines]]
@@ -54,7 +62,7 @@ def _separator(lines: list[Line], decimal_comma: bool) -> str:
 
 
 def latex_rows(text: str) -> Iterator[tuple[int, list[str]]]:
-    """The cells of each row, and the number of line breaks before it."""
+    """Yield the number of line breaks before each row of LaTeX, and its cells."""
     offset = 0
     for row in _LATEX_ROW_END.split(_LATEX_LAYOUT.sub("", text)):
         if row.strip():
@@ -70,6 +78,7 @@ def _latex_cell(text: str) -> str:
 
 
 def split_line(line: Line, separator: str) -> list[str]:
+    """Return the cells of a line, without their quotes and the spaces around them."""
     # MATLAB ends a row with a semicolon, and LaTeX with two backslashes.
     text = line.text if separator == "\t" else line.text.strip().removesuffix("\\\\")
     text = text if separator == ";" else text.removesuffix(";")
@@ -96,7 +105,7 @@ def split_line(line: Line, separator: str) -> list[str]:
 
 
 def declared_separator(document: Document, lines: list[Line]) -> tuple[list[Line], str | None]:
-    """The lines below Excel's `sep=;`, and the separator that it or the format fixes."""
+    """Return the lines below Excel's `sep=;`, and the separator that it or the format fixes."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].text.strip(" "))):
         document.skip_lines("separator", [lines[0].number])
         return lines[1:], declared[1]
@@ -104,9 +113,9 @@ def declared_separator(document: Document, lines: list[Line]) -> tuple[list[Line
 
 
 def split_cells(document: Document, lines: list[Line]) -> tuple[list[Cells], str]:
-    """The rows that hold something, and their separator."""
+    """Return the rows that hold something, and their separator."""
     lines, separator = declared_separator(document, [Line(n, tightened(t)) for n, t in lines])
-    separator = separator or _separator(lines, document.options.decimal_comma)
+    separator = separator or _separator(lines, decimal_comma=document.options.decimal_comma)
     if separator == "&":
         texts = ((number, text.strip().removesuffix(";")) for number, text in lines)
         rows = [Cells(number, cells) for number, text in texts for _, cells in latex_rows(text)]
@@ -115,8 +124,14 @@ def split_cells(document: Document, lines: list[Line]) -> tuple[list[Cells], str
     return [row for row in rows if not all(map(_BLANK.fullmatch, row.cells))], separator
 
 
-def with_decimal_points(rows: list[Cells], separator: str, decimal_comma: bool) -> list[Cells]:
+def with_decimal_points(document: Document, rows: list[Cells]) -> list[Cells]:
     """Turn decimal commas into points, if the user or the file leaves no doubt about them."""
+    separator, decimal_comma = document.separator, document.options.decimal_comma
+    if separator == ";" and document.format == "a table":  # whose writers may mean 1000 by 1.000
+        points = [Line(line, cell) for line, cells in rows for cell in cells if "." in cell]
+        if points and all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell) for _, cell in points):
+            line, cell = points[0]
+            document.warn(f"the point in {quoted(cell)} is read as a decimal mark", line)
     commas = [(line, cell) for line, cells in rows for cell in cells if "," in cell]
     commas = [(line, cell) for line, cell in commas if _COMMA_DECIMAL.fullmatch(cell)]
     if not commas and not decimal_comma:

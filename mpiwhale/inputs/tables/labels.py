@@ -5,65 +5,56 @@ from typing import NamedTuple
 
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Document
-from mpiwhale.inputs.tables.cells import Cells, split_line
-from mpiwhale.inputs.tables.words import are_names, is_name, reads_as_title
+from mpiwhale.inputs.tables.cells import Cells, filled_places, split_line
+from mpiwhale.inputs.tables.kinds import (
+    COUNTER_NAME,
+    INDEX_NAME,
+    are_names,
+    counts_rows,
+    is_name,
+    is_sentence,
+    is_word,
+)
 from mpiwhale.inputs.text import Line, at_line
 from mpiwhale.numbers.parsing import quoted
 
-PICK = "--use-columns picks the columns"
-_INDEX_NAME = re.compile(r"|id|index|no\.?|nr|row|name|label|unnamed: 0(\.\d)?|\.\.\.1")
-#: These mean the same only above a column that counts the rows.
-_COUNTER_NAME = re.compile(
-    r"#|№|n[°º]|nr\.|idx|num|number|obs|level_0|row[ _.]?(#|id|no\.?|num|number|names?)"
-)
-_UNIT = re.compile(r"[(\[<].*[)\]>]|units?|[-%°]|[mkcnµ]?[mgsNAVW](/s(\^?2|²)?)?|deg|rad|Hz")
+_UNIT = re.compile(r"[(\[<].*[)\]>]|[-%°]|[mkcnµ]?[mgsNAVW](/s(\^?2|²)?)?|deg|rad|Hz")
+_KEPT = "the first column is read as data, but may number the rows"
+_LEFT_OUT = "the first column is left out as row numbers, but may be data"
 
 
-class Heading(NamedTuple):
-    #: 0 if the table has none.
+class Header(NamedTuple):
+    """Holds the line that names the columns, or 0, and a name for each cell of a row."""
+
     line: int
-    #: One for each cell of a row. A column of labels may have "".
     names: list[str]
 
 
-def is_index_name(name: str) -> bool:
-    return bool(_INDEX_NAME.fullmatch(name.lower()))
-
-
-def is_counter_name(name: str) -> bool:
-    return is_index_name(name) or bool(_COUNTER_NAME.fullmatch(name.lower()))
-
-
-def counts_rows(cells: list[str]) -> bool:
-    cells = [cell.removesuffix(".0") for cell in cells]
-    return any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
-
-
-def find_heading(document: Document, above: list[Cells], body: list[Cells]) -> Heading:
-    width = len(body[0].cells)
-    used = sorted({j for row in body for j, cell in enumerate(row.cells) if cell})
-    if aligned := _aligned_heading(document, above, body):
+def find_header(document: Document, above: list[Cells], body: list[Cells]) -> Header:
+    """Return the line of text, or else the comment, whose cells match the columns of the data."""
+    used, firsts = filled_places(body), [row.cells[0] for row in body]
+    if aligned := _aligned_header(document, above, body):
         return aligned
-    fitting = [row for row in above if _fits(row, used, width, document.separator)]
-    if fitting:
+    fitting = [row for row in above if _fits(document, row, used, len(body[0].cells))]
+    if fitting and not _is_title(document, fitting[-1].cells, firsts):
         *higher, last = fitting
-        has_units = all(map(_UNIT.fullmatch, last.filled[-1:] + last.filled[1:]))
+        has_units = all(map(_UNIT.fullmatch, last.filled[1:] or last.filled))
         is_second = bool(higher) and higher[-1].line + 1 == last.line and has_units
-        return Heading(*(higher[-1] if is_second else last))
-    if commented := _commented_heading(document, body):
+        return Header(*(higher[-1] if is_second else last))
+    if commented := _commented_header(document, body):
         return commented
     if above and len(above[-1].filled) == len(used) - 1:
-        return _short_heading(document, above[-1], body, used[0])
-    if above and is_counter_name(above[-1].filled[0]) and counts_rows([r.cells[0] for r in body]):
-        _doubt_numbers(document)
+        return _short_header(document, above[-1], body, used[0])
+    if above and COUNTER_NAME.fullmatch(above[-1].filled[0]) and counts_rows(firsts):
+        document.warn_of_columns(_KEPT)
     elif above and document.separator != " ":
-        _doubt_width(document, above[-1], len(used))
-    return Heading(0, [])
+        _warn_of_width(document, above[-1], len(used))
+    return Header(0, [])
 
 
-def _fits(row: Cells, used: list[int], width: int, separator: str | None) -> bool:
-    """Whether the row names each column, but for those at the left, which then hold labels."""
-    if separator == " " and (len(row.cells) != width or _is_phrase(row.cells)):
+def _fits(document: Document, row: Cells, used: list[int], width: int) -> bool:
+    """Say whether a row names each column, but for those at the left, which then hold labels."""
+    if document.separator == " " and len(row.cells) != width:
         return False
     names = [row.cells[j] for j in used if j < len(row.cells)]
     unnamed = next((j for j, name in enumerate(names) if name), len(names))
@@ -71,16 +62,28 @@ def _fits(row: Cells, used: list[int], width: int, separator: str | None) -> boo
     return is_full and len(names) - unnamed >= max(min(unnamed, 2), 1)
 
 
-def _is_phrase(cells: list[str]) -> bool:
-    """Such as "Row vectors below", whose first word names no column."""
-    return reads_as_title(cells[1:]) and not any(len(cell) == 1 for cell in cells)
+def _is_title(document: Document, names: list[str], firsts: list[str]) -> bool:
+    """Tell "Row vectors" from a header that starts with a reserved name, by the first column."""
+    first = names[0].lower()
+    is_reserved = first.isalpha() and first not in ("id", "nr") and COUNTER_NAME.fullmatch(first)
+    has_symbol = any(is_name(name) and not is_word(name) for name in names)
+    if document.separator != " " or document.options.use_columns or has_symbol or not is_reserved:
+        return False
+    if not all(map(str.isdecimal, firsts)):
+        return not are_names(firsts)
+    is_phrase = is_sentence(names) or first == "row" and len(names) == 2
+    may_be_labels = INDEX_NAME.fullmatch(first) and len(set(firsts)) == len(firsts)
+    is_long_count = counts_rows(firsts) and max(len(names), len(firsts)) > 2
+    is_header = is_long_count or not is_phrase and (may_be_labels or counts_rows(firsts))
+    document.warn_of_columns(_LEFT_OUT if is_header else _KEPT)
+    return not is_header
 
 
-def _aligned_heading(document: Document, above: list[Cells], body: list[Cells]) -> Heading | None:
-    """pandas and R print each name flush right above its column, and none above the labels."""
-    if document.separator != " " or not above:
+def _aligned_header(document: Document, above: list[Cells], body: list[Cells]) -> Header | None:
+    """Find names that stand flush right above their columns, as pandas and R print them."""
+    if document.separator != " ":
         return None
-    texts = dict(document.lines)
+    texts = document.line_texts
     for row in above[-3:]:
         text = texts[row.line].rstrip()
         start = len(text) - len(text.lstrip())
@@ -96,7 +99,7 @@ def _aligned_heading(document: Document, above: list[Cells], body: list[Cells]) 
             continue
         is_clear = len(names) > 1 or labels == 1 and counts_rows([r.cells[0] for r in body])
         if is_clear and len(ends) == len(body[0].cells) and not text.endswith((":", "=")):
-            return Heading(row.line, [""] * labels + names)
+            return Header(row.line, [""] * labels + names)
     return None
 
 
@@ -104,84 +107,86 @@ def _word_ends(text: str) -> list[int]:
     return [word.end() for word in re.finditer(r"\S+", text)]
 
 
-def _commented_heading(document: Document, body: list[Cells]) -> Heading | None:
-    """A header that passes for a comment: NumPy's `# x y`, or `#,x,y` above row numbers."""
+def _commented_header(document: Document, body: list[Cells]) -> Header | None:
+    """Find a header that passes for a comment: NumPy's `# x y`, or `#,x,y` above row numbers."""
     above = [line for line in document.raw_lines if line.number < body[0].line]
-    comments = [line for line in above[-2:] if "#" in line.text]
     separator, width = document.separator or " ", len(body[0].cells)
-    numbered = counts_rows([row.cells[0] for row in body])
-    for number, text in reversed(comments):
+    firsts = [row.cells[0] for row in body]
+    for number, text in reversed([line for line in above[-2:] if "#" in line.text]):
         try:
             whole = split_line(Line(number, text), separator)
             bare = split_line(Line(number, text.lstrip("# \t")), separator)
         except InputError:
             continue
-        if len(bare) == width and all(map(is_name, bare)) and not reads_as_title(bare):
-            is_label = is_index_name(bare[0]) and not numbered
-            return Heading(number, [f"#{bare[0]}" if is_label else bare[0], *bare[1:]])
-        if len(whole) == width > 1 and is_counter_name(whole[0]) and all(map(is_name, whole[1:])):
+        if len(bare) == width and all(map(is_name, bare)) and not re.search("[:=]", text):
+            if INDEX_NAME.fullmatch(bare[0]) and not counts_rows(firsts):
+                return Header(number, [f"#{bare[0]}", *bare[1:]])  # a comment drops no data
+            if not (counts_rows(firsts) and _is_title(document, bare, firsts)):
+                return Header(number, bare)
+        is_counter = len(whole) == width > 1 and COUNTER_NAME.fullmatch(whole[0])
+        if is_counter and all(map(is_name, whole[1:])):
             if separator != " " and separator in text:
-                return Heading(number, whole)
-            if numbered and len(body) == 2:  # longer ones count up, which is warned of anyway
-                _doubt_width(document, Cells(number, whole[1:]), width)
+                return Header(number, whole)
+            if counts_rows(firsts) and len(body) == 2:  # a longer count is warned of anyway
+                _warn_of_width(document, Cells(number, whole[1:]), width)
     return None
 
 
-def _short_heading(document: Document, row: Cells, body: list[Cells], first: int) -> Heading:
-    """R writes a header without a cell for the row numbers. A title may be just as long."""
-    labels = [other.cells[first] for other in body]
-    heading = Heading(row.line, [""] * (first + 1) + row.filled)
-    texts = dict(document.lines) if document.separator != "&" else {}
+def _short_header(document: Document, row: Cells, body: list[Cells], first: int) -> Header:
+    """Judge a line with one cell too few, which is R's header above row names, or a title."""
+    labels, names = [other.cells[first] for other in body], row.filled
+    header = Header(row.line, [""] * (first + 1) + names)
+    texts = document.line_texts if document.separator != "&" else {}
     head, line = texts.get(row.line, ""), texts.get(body[0].line, "")
     is_quoted = head.startswith('"') and line.startswith('"') and line.count('"') == 2
     is_indented = head.startswith(" ") and line[:1].isdigit()
     if is_quoted or all(map(is_name, labels)):
-        return heading
+        return header
     if counts_rows(labels) and len(body) > 1:
-        if reads_as_title(row.cells) or len(row.filled) == 1 or row.line + 1 < body[0].line:
-            _doubt_numbers(document)
-        elif is_indented or document.separator != " " or document.options.use_columns:
-            return heading
+        is_apart = len(names) == 1 or row.line + 1 < body[0].line
+        is_placed = is_indented or document.separator != " "
+        has_words = any(map(is_word, names))
+        if document.options.use_columns and not is_apart:
+            return header
+        if is_apart or is_sentence(names) or has_words and not is_placed:
+            document.warn_of_columns(_KEPT)
+        elif is_placed:
+            if has_words:
+                document.warn_of_columns(_LEFT_OUT)
+            return header
         else:
             raise at_line(
                 body[0].line,
                 f"{quoted(labels[0])} may number the row, as the header has no name for it: "
-                f"give --use-columns 2-{len(row.filled) + 1} to leave it out, "
-                f"or 1-{len(row.filled) + 1} to keep it",
+                f"give --use-columns 2-{len(names) + 1} to leave it out, "
+                f"or 1-{len(names) + 1} to keep it",
             )
-    elif is_indented and len(set(labels)) == len(labels) and not reads_as_title(row.cells):
-        _doubt_numbers(document)
     elif len(set(labels)) == len(labels) or document.separator != " ":
-        _doubt_width(document, row, len(row.filled) + 1)
-    return Heading(0, [])
+        _warn_of_width(document, row, len(names) + 1)
+    return Header(0, [])
 
 
-def _doubt_numbers(document: Document) -> None:
-    if not document.options.use_columns:
-        document.warn(f"the first column is read as data, but may number the rows: {PICK}")
-
-
-def _doubt_width(document: Document, row: Cells, width: int) -> None:
-    names = row.filled
-    if len(names) > 1 and not reads_as_title(names) and not document.options.use_columns:
-        document.warn(f"it has {len(names)} names, but {width} columns are read: {PICK}", row.line)
+def _warn_of_width(document: Document, row: Cells, width: int) -> None:
+    if len(row.filled) > 1 and not is_sentence(row.filled):
+        problem = f"it has {len(row.filled)} names, but {width} columns are read"
+        document.warn_of_columns(problem, row.line)
 
 
 def label_columns(names: list[str], body: list[Cells], used: list[int]) -> list[int]:
-    """The columns at the left that name or number the rows."""
+    """Return the places of the columns at the left that name or number the rows."""
     found: list[int] = []
     for j in used[:-1]:
         cells = [row.cells[j] if j < len(row.cells) else "" for row in body]
-        name = names[j] if j < len(names) else None
-        is_text = are_names(cells)
+        name = names[j] if j < len(names) else "?"
         is_distinct = len(set(cells)) == len(cells) > 1
-        is_counter = counts_rows(cells) and (is_distinct or not found)
+        is_reserved = bool(INDEX_NAME.fullmatch(name))
         if found:  # a second one needs more evidence
             is_reset = name == "index" and names[found[0]] == ""  # pandas' reset_index
-            is_label = is_reset or name == "" or is_text and is_index_name(name or "?")
+            is_label = is_reset or not name or is_reserved and are_names(cells)
         else:
-            is_label = is_text and is_distinct or name is not None and is_index_name(name)
-        if not (is_label or name is not None and is_counter_name(name) and is_counter):
+            is_label = is_reserved or is_distinct and are_names(cells)
+        is_counter = COUNTER_NAME.fullmatch(name) and (is_distinct or not found)
+        if not (is_label or is_counter and counts_rows(cells)):
             break
         found.append(j)
     return found

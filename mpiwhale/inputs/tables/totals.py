@@ -1,108 +1,163 @@
-"""Rows that sum a table up. A spreadsheet rounds its sums, so floating point is right here."""
+"""Finds the rows that sum a table up: their label stands apart, and their numbers are the sums.
+
+A spreadsheet rounds its sums, so they are compared in floating point, within that rounding.
+"""
 
 import math
 import re
-from collections.abc import Iterator
+from typing import NamedTuple
 
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Document
 from mpiwhale.inputs.tables.cells import Cells
+from mpiwhale.inputs.tables.kinds import TOTAL_NAME, Kind, kind_of
 from mpiwhale.inputs.text import at_line
 from mpiwhale.numbers.parsing import parse_number, quoted
 
-_TOTAL = (
-    r"(grand |sub-?)?(tot|total[set]?|totaal|totaux|gesamt\w*|insgesamt|yhteensä|celkem|összesen"
-    r"|toplam|итого|всего|[合总總][计計]|합계)"
-)
-_SUM = re.compile(rf"\b({_TOTAL}|sums?|summ[ae]|somm[ae]|s[ou]ma|razem|all|overall)\b|^[σ∑]$")
-_MEAN = re.compile(r"(mean|average|avg|mittelwert|moyenne)\W*")
-_STATISTIC = re.compile(r"(min|max|minimum|maximum|median|std|sd|count)\W*")
+# Three letters, two of an East Asian script, or the sign of a sum; but not g1, Fx or a+b.
+_WORDS = re.compile(r"(?!.*[\d+]).*([^\W_]{3}|[\u2e80-\ud7af]{2}).*|[Σσ∑]")
+_DROP = "put '# ' before it to leave it out"
+_KEEP = "label it like g1 if it is a generator"
+#: Fewer digits than these may agree with the sums by chance.
+_TELLING_DIGITS = 3
 
 
-def is_total(label: str) -> bool:
-    return bool(re.fullmatch(rf"{_TOTAL}\W*", label.lower()))
+class Rounded(NamedTuple):
+    """Holds a number, and by how much it may have been rounded."""
+
+    value: float
+    error: float
 
 
-def is_summary_label(label: str) -> bool:
-    label = label[:80].lower()
-    return bool(_SUM.search(label) or _MEAN.fullmatch(label) or _STATISTIC.fullmatch(label))
+def without_totals(document: Document, rows: list[Cells]) -> list[Cells]:
+    """Return the rows but those of sums and means, with a warning for each that is left out."""
+    labels = [_label(row) for row in rows]
+    suspects = [i for i, label in enumerate(labels) if label and _WORDS.fullmatch(label)]
+    if len(rows) > 2 and rows[0].cells[0] and not rows[-1].cells[0] and not labels[-1]:
+        suspects.append(len(rows) - 1)
+    all_words = 2 * len(suspects) > len(rows)
+    if all_words:
+        suspects = sorted(set(suspects).intersection(_suspects_among_words(rows, labels)))
+    others = _without(rows, suspects)
+    if not suspects or not others:
+        return rows
+    sums = _sums(others)
+    dropped: list[int] = []
+    kept = []
+    for i in suspects:
+        row, is_last = rows[i], rows[i].line > others[-1].line
+        is_sum = _matches(row, sums)
+        if TOTAL_NAME.fullmatch(labels[i]):
+            if _numbers(row) and not is_sum:
+                problem = f"{quoted(labels[i].lower())} is not the sum of the other rows"
+                raise at_line(row.line, f"{problem}: put '# ' before it, or {_KEEP}")
+        elif not (is_sum and i == 0 or is_last and (is_sum or _matches(row, sums, len(others)))):
+            kept.append(i)
+            continue
+        elif labels[i] and not dropped and _may_be_chance(row, others, all_words=all_words):
+            is_common = all_words and _is_root(row) or _are_unit_vectors(others)
+            if is_last and is_sum and not is_common:
+                raise at_line(row.line, f"this row may hold totals: put '# ' before it, or {_KEEP}")
+            kept.append(i)
+            continue
+        dropped.append(i)
+        document.skip_lines("totals", [row.line])
+        document.warn(f"it is left out as totals: {_KEEP}", row.line)
+    if kept and labels[kept[-1]]:
+        label, line = quoted(labels[kept[-1]]), rows[kept[-1]].line
+        document.warn(f"{label} is read as a generator: {_DROP}", line)
+    return _without(rows, dropped)
 
 
 def _label(row: Cells) -> str:
     words = (cell for cell in row.cells[:3] if cell[:1].isalpha() or cell == "∑")
-    return " ".join(words).lower()[:80]
+    return " ".join(cell for cell in words if kind_of(cell) in (Kind.NAME, Kind.SIGN))[:80]
 
 
-def without_totals(document: Document, rows: list[Cells]) -> list[Cells]:
-    """Leaves out a row that is labelled as a sum or a mean and is one. Doubts are warned of."""
-    labels = {index: label for index, row in enumerate(rows) if (label := _label(row))}
-    marked = {index: label for index, label in labels.items() if is_summary_label(label)}
-    if len(rows) > 2 and not rows[-1].cells[0] and rows[0].cells[0]:
-        marked.setdefault(len(rows) - 1, "")
-    plain = [row for index, row in enumerate(rows) if index not in marked]
-    if not marked or not plain:
-        return rows
-    sums, dropped, last_plain = list(_sums(plain)), set(), plain[-1].line
-    for index, label in marked.items():
-        line, count = rows[index].line, len(plain) if _MEAN.fullmatch(label) else 1
-        is_below = line > last_plain
-        may_be_sum = is_total(label) or is_below and not _STATISTIC.fullmatch(label)
-        if may_be_sum and _is_among(rows[index], sums, count):
-            dropped.add(index)
-            document.skip_lines("totals", [line])
-            if not is_total(label):
-                document.warn("it is left out as totals: label it otherwise to keep it", line)
-        elif is_total(label):
-            raise at_line(
-                line,
-                f"{quoted(label)} is not the sum of the other rows: "
-                "remove the row, or label it otherwise if it is a generator",
-            )
-        elif label and (is_below or index == 0 or _is_among(rows[index], sums, count)):
-            document.warn(f"{quoted(label)} is read as a generator: remove it if it is none", line)
-    return [row for index, row in enumerate(rows) if index not in dropped]
+def _without(rows: list[Cells], places: list[int]) -> list[Cells]:
+    unwanted = set(places)
+    return [row for i, row in enumerate(rows) if i not in unwanted]
 
 
-def _value(cell: str) -> tuple[float, float] | None:
-    """A cell's number, and by how much it may have been rounded."""
+def _suspects_among_words(rows: list[Cells], labels: list[str]) -> list[int]:
+    """Return the rows that may be totals where all labels are words, and only numbers can tell."""
+    last = len(rows) - 1
+    if reserved := [i for i, label in enumerate(labels) if TOTAL_NAME.fullmatch(label)]:
+        return [*reserved, last] if reserved[-1] == last - 1 > 1 else reserved
+    for places in ([last - 1, last], [last], [0]):
+        others = _without(rows, places)
+        if len(others) > 1:
+            sums, counts = _sums(others), (1, len(others)) if places[0] else (1,)
+            if all(any(_matches(rows[i], sums, count) for count in counts) for i in places):
+                return places
+    # Totals that are out of date are still right in some column, or the largest in all.
+    columns = list(zip(*([x.value for x in _numbers(row)] for row in rows), strict=False))
+    is_largest = all(abs(column[-1]) == max(map(abs, column)) for column in columns)
+    has_sum = any(0 != column[-1] == sum(column[:-1]) for column in columns)
+    return [last] if last > 1 and (is_largest or has_sum) and not _is_root(rows[last]) else []
+
+
+def _may_be_chance(row: Cells, others: list[Cells], *, all_words: bool) -> bool:
+    """Say whether a generator might well agree with the sums or means as this row does."""
+    if not _label(others[0]):
+        return False
+    numbers, is_sum = _numbers(row), _matches(row, _sums(others))
+    if _is_root(row) or is_sum and _are_unit_vectors(others):
+        return True
+    digits = sum(character.isdigit() for value, _ in numbers for character in f"{value:g}")
+    is_long_sum = is_sum and row.line > others[-1].line and len(others) > 2 and len(numbers) > 1
+    return all_words and digits < _TELLING_DIGITS and not is_long_sum
+
+
+def _is_root(row: Cells) -> bool:
+    """Say whether a row holds only 0 and ±1. Such generators are often sums of others."""
+    return all(value in (-1, 0, 1) for value, _ in _numbers(row))
+
+
+def _are_unit_vectors(rows: list[Cells]) -> bool:
+    """Say whether each row lies on an axis of its own, so that their sum is a box's diagonal."""
+    axes = [tuple(j for j, (value, _) in enumerate(_numbers(row)) if value) for row in rows]
+    return len(set(axes)) == len(rows) > 1 and all(len(axis) <= 1 for axis in axes)
+
+
+def _rounded(cell: str) -> Rounded | None:
     try:
         value = float(parse_number(cell.replace(",", ".")))
     except (InputError, OverflowError):
         return None
     decimals = re.fullmatch(r"[+-]?\d*[.,](\d*[1-9]\d*)", cell[:50])
-    return value, abs(value) * 1e-12 + (0.5 * 10.0 ** -len(decimals[1]) if decimals else 0)
+    return Rounded(value, abs(value) * 1e-12 + (0.5 * 10.0 ** -len(decimals[1]) if decimals else 0))
 
 
-def _sum(rows: list[Cells], place: int) -> tuple[float, float]:
-    cells = (row.cells[place] for row in rows if -len(row.cells) <= place < len(row.cells))
-    values = [value for value in map(_value, cells) if value]
-    return sum(value for value, _ in values), math.hypot(*(error for _, error in values))
+def _numbers(row: Cells) -> list[Rounded]:
+    return [number for number in map(_rounded, row.cells) if number]
 
 
-def _sums(rows: list[Cells]) -> Iterator[tuple[float, float]]:
-    return (_sum(rows, place) for place in range(len(rows[0].cells)))
+def _sum(rows: list[Cells], place: int) -> Rounded:
+    terms = _numbers(Cells(0, [row.cells[place] for row in rows if place < len(row.cells)]))
+    return Rounded(sum(term.value for term in terms), math.hypot(*(term.error for term in terms)))
 
 
-def _is_among(row: Cells, sums: list[tuple[float, float]], count: int) -> bool:
-    """Whether its numbers are sums of columns, in their order. Some columns may have none."""
-    remaining = iter(sums)
-    return all(
-        any(abs(value - total / count) <= error + slack for total, slack in remaining)
-        for value, error in filter(None, map(_value, row.cells))
+def _sums(rows: list[Cells]) -> list[Rounded]:
+    return [_sum(rows, j) for j, cell in enumerate(rows[0].cells) if _rounded(cell)]
+
+
+def _matches(row: Cells, sums: list[Rounded], count: int = 1) -> bool:
+    """Say whether a row's numbers are sums over `count`, in order. Some columns may have none."""
+    remaining, numbers = iter(sums), _numbers(row)
+    return bool(numbers) and all(
+        any(abs(value - total / count) <= error + slack / count for total, slack in remaining)
+        for value, error in numbers
     )
 
 
-def doubt_last_row(document: Document, rows: list[Cells]) -> None:
-    """A sum without a label stays. That of unit vectors is a common generator, and no total."""
+def warn_of_unlabelled_sum(document: Document, rows: list[Cells]) -> None:
+    """Warn if the last row of numbers is the sum of the others, unless those are unit vectors."""
     *others, last = rows
     if len(others) < 2 + (len(last.cells) == 1):
         return
     for j, cell in enumerate(last.cells):
-        if not (_value(cell) and _is_among(Cells(0, [cell]), [_sum(others, j)], 1)):
+        if not (_rounded(cell) and _matches(Cells(0, [cell]), [_sum(others, j)])):
             return
-    nonzero = [sum(parse_number(cell) != 0 for cell in row.cells) for row in others]
-    if max(nonzero) > 1 or sum(nonzero) > len(last.cells):
-        document.warn(
-            "it is the sum of the rows above, and is read as data: remove it if it holds totals",
-            last.line,
-        )
+    if not _are_unit_vectors(others):
+        document.warn(f"it is the sum of the rows above, but read as data: {_DROP}", last.line)
