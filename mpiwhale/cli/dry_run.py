@@ -52,6 +52,8 @@ def _outlook(job: Job, args: argparse.Namespace) -> Outlook:
         _room(job, args.output, settings.memory),
     )
     options.warn_of_suffix(args.output)
+    if source.follows_paper and source.dimension < 1:
+        raise InputError(f"the dimension must be at least 1, not {source.dimension}")
     starting_up = time.process_time() * job.ranks
     seconds = max(started + SECONDS - time.monotonic(), _LEAST_SECONDS)
     estimate = best_within(estimates(job, source), seconds)

@@ -79,7 +79,7 @@ def plan_count(zonotope: ReducedZonotope, symmetry: str, kernel: str, variant: i
         raise InputError(f"the variant must be from 0 to {VARIANTS - 1}, not {variant}")
     kernel = resolve_kernel(kernel, widest="avx512")
     dimension = zonotope.dimension
-    if zonotope.follows_paper and dimension > MAX_WHALE_DIMENSION:
+    if zonotope.follows_paper and not 1 <= dimension <= MAX_WHALE_DIMENSION:
         raise InputError(
             f"the dimension must be from 1 to {MAX_WHALE_DIMENSION} for a count, not {dimension}"
         )

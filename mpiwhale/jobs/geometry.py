@@ -63,8 +63,10 @@ def vertices(
     dtype = checked_dtype(dtype)
     if order not in ORDERS:
         raise InputError("order must be 'lexicographic' or 'boundary'")
-    zonotope = reduce_source(generators, columns, centre, center, affine, tolerance)
-    check_memory(with_checked_group(zonotope), "vertices", dtype)
+    zonotope = with_checked_group(
+        reduce_source(generators, columns, centre, center, affine, tolerance)
+    )
+    check_memory(zonotope, "vertices", dtype)
     return ordered_vertices(zonotope, order, dtype)
 
 
@@ -89,10 +91,12 @@ def facets(
     [([-1, 0], 0), ([0, -1], 0), ([0, 1], 1), ([1, 0], 2)]
     """
     dtype = checked_dtype(dtype)
-    zonotope = reduce_source(generators, columns, centre, center, affine, tolerance)
+    zonotope = with_checked_group(
+        reduce_source(generators, columns, centre, center, affine, tolerance)
+    )
     if not zonotope.dimension:
         return np.empty((0, 0), dtype or np.int64), np.empty(0, dtype or np.int64)
-    check_memory(with_checked_group(zonotope), "facets", dtype)
+    check_memory(zonotope, "facets", dtype)
     bound = zonotope.facet_bound + 2 * (zonotope.dimension - zonotope.rank)
     normals, offsets = GrowingArray(bound, zonotope.field), GrowingArray(bound, zonotope.field)
     for some_normals, some_offsets in facet_batches(zonotope, dtype):
@@ -119,8 +123,10 @@ def volume(
     3
     """
     dtype = checked_dtype(dtype)
-    zonotope = reduce_source(generators, columns, centre, center, affine, tolerance)
-    warn_of_many_planes(with_checked_group(zonotope))
+    zonotope = with_checked_group(
+        reduce_source(generators, columns, centre, center, affine, tolerance)
+    )
+    warn_of_many_planes(zonotope)
     value = exact_volume(zonotope)
     return volume_as_float(value) if dtype is float else simplest_number(value)
 
@@ -143,7 +149,9 @@ def contains(
     >>> contains([[1, 0], [0, 1], [1, 1]], [[2, 1], [2, 0]]).tolist()
     [True, False]
     """
-    zonotope = reduce_source(generators, columns, centre, center, affine, tolerance)
+    zonotope = with_checked_group(
+        reduce_source(generators, columns, centre, center, affine, tolerance)
+    )
     array = read_points(points, zonotope.dimension)
     rows = np.atleast_2d(array)
     if zonotope.dimension >= FIRST_LARGE_WHALE and zonotope.is_whale:
@@ -151,5 +159,5 @@ def contains(
 
         inside = np.array([is_in_whale(zonotope, point) for point in exact_rows(rows)], bool)
     else:
-        inside = are_inside(with_checked_group(zonotope), rows)
+        inside = are_inside(zonotope, rows)
     return bool(inside[0]) if array.ndim == 1 else inside

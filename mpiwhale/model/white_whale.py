@@ -12,13 +12,14 @@ if TYPE_CHECKING:
 
 
 class WhiteWhale(ReducedZonotope):
-    """The family whale:d in the paper's terms. The whale's own methods never build its rows."""
+    """The family whale:d in the paper's terms. The whale's own methods never build its rows.
+
+    Each method checks the dimension against its own range.
+    """
 
     follows_paper = is_whale = True
 
     def __init__(self, dimension: int) -> None:
-        if dimension < 1:
-            raise InputError(f"the dimension must be at least 1, not {dimension}")
         self.dimension, self.field = dimension, RATIONALS
 
     @cached_property
@@ -26,4 +27,6 @@ class WhiteWhale(ReducedZonotope):
         """The family whale:d."""
         from mpiwhale.model.families import family
 
+        if self.dimension < 1:
+            raise InputError(f"the dimension must be at least 1, not {self.dimension}")
         return family(f"whale:{self.dimension}")

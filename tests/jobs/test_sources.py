@@ -48,7 +48,13 @@ def test_each_option_means_what_it_does_for_a_zonotope(call):
 def test_the_whales_dimension(call):
     assert call(3) == call(np.int64(3)) == call("whale:3")
     assert call(3, centre=0) == call("whale:3", centre=0)
-    for source, options in ((0, {}), (3, {"columns": True}), (3, {"tolerance": 1e-9})):
+    for source, options in (
+        (0, {}),
+        (-1, {}),
+        (40, {}),
+        (3, {"columns": True}),
+        (3, {"tolerance": 1e-9}),
+    ):
         with pytest.raises(InputError):
             call(source, **options)
 
