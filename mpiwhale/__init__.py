@@ -95,7 +95,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'mpiwhale' has no attribute '{name}'")
-    return getattr(import_module(f"mpiwhale.{_HOMES[name]}"), name)
+    globals()[name] = value = getattr(import_module(f"mpiwhale.{_HOMES[name]}"), name)
+    return value
 
 
 def __dir__() -> list[str]:

@@ -1,8 +1,5 @@
 """Converts the points that a call is asked about."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,21 +21,8 @@ def read_points(points: Any, dimension: int) -> NDArray[Any]:
     return array
 
 
-def _plain_rows(rows: Sequence[Any], dimension: int) -> NDArray[Any] | None:
-    """Turn lists of floats and short integers into one array, without a Fraction for each."""
-    if not set(map(type, rows)) <= {list, tuple} or set(map(len, rows)) != {dimension}:
-        return None
-    if not set(map(type, chain.from_iterable(rows))) <= {int, float, np.float64}:
-        return None
-    with suppress(OverflowError):
-        array = np.array(rows, float)
-        if (np.abs(array) < 2**53).all():
-            return array
-    return None
-
-
 def _as_array(points: Any, dimension: int) -> NDArray[Any]:
-    array = machine_numbers(points)
+    given, array = points, machine_numbers(points)
     if array is not None and array.ndim:
         return array
     if hasattr(points, "to_numpy"):
@@ -46,7 +30,7 @@ def _as_array(points: Any, dimension: int) -> NDArray[Any]:
     if isinstance(points, np.ndarray):
         points = points.tolist()
     items = points if isinstance(points, list | tuple) else as_list(points, "the points")
-    if (array := _plain_rows(items, dimension)) is not None:
+    if items is not given and (array := machine_numbers(items)) is not None:
         return array
     if items and not is_list(items[0]):
         return np.array(exact_vector(items, "the point"), object)

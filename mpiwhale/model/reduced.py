@@ -83,7 +83,10 @@ class ReducedZonotope:
     def lines(self) -> Lines:
         """The lines on which the rows lie."""
         field, centre = self.field, self.given.centre
-        (*rows, middle), scale = field.cleared([*self.matrix.tolist(), centre or ()])
+        if centre is None and self.matrix.dtype == np.int64:
+            rows, scale = list(map(tuple, self.matrix.tolist())), 1
+        else:
+            (*rows, middle), scale = field.cleared([*self.matrix.tolist(), centre or ()])
         if centre is None:
             middle = total(rows, (0,) * self.dimension)
         numbers: dict[Vector, int] = {}
@@ -165,6 +168,8 @@ class ReducedZonotope:
 
     @cached_property
     def _spans(self) -> list[Any]:
+        if self.size == len(self.lines.lengths):
+            return list(map(magnitude, self.lines.lengths))
         spans = [0] * (self.size + 1)  # the last place takes the rows of zeros
         for line, length in zip(self.lines.of_row, self.lines.lengths, strict=True):
             spans[line] = spans[line] + magnitude(length)

@@ -128,17 +128,19 @@ def _of_matrix(matrix: Any, *, columns: bool) -> Zonotope:
         if columns:
             raise InputError("only a matrix or a file can have its generators in columns")
         matrix = graph_matrix(matrix)
-    array = machine_numbers(matrix)
+    are_exact = _are_fractions(matrix)
+    array = None if are_exact else machine_numbers(matrix)
     if array is not None and array.ndim == 2:
         array = array.T if columns else array
         check_size(*array.shape)
         return unchecked_zonotope(_array=array.copy(), dimension=array.shape[1])
-    rows = matrix if _are_fractions(matrix) else exact_matrix(matrix, "the matrix")
+    rows = matrix if are_exact else exact_matrix(matrix, "the matrix")
     shape: Any = getattr(matrix, "shape", ())
     width = len(rows[0]) if rows else shape[1] if len(shape) == 2 else 0
     check_size(*((width, len(rows)) if columns else (len(rows), width)))
     if columns:
         rows, width = tuple(tuple(row[j] for row in rows) for j in range(width)), len(rows)
+    field_of(*rows)  # refuses a second root
     return unchecked_zonotope(generators=rows, dimension=width)
 
 
@@ -193,6 +195,8 @@ def with_options(
     group: GroupLike | None = None,
 ) -> Zonotope:
     """Apply these options of `Zonotope.of` on top of a zonotope's own."""
+    if centre is None and not affine and group is None:
+        return zonotope
     if centre is not None:
         zonotope = _centred(zonotope, centre_vector(centre, zonotope.dimension))
     if affine and not zonotope.affine:

@@ -7,9 +7,10 @@ import math
 import struct
 import sys
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,24 @@ Dtype = type[float] | None
 _INFINITY_BITS = 0x7FF << 52
 
 
+def _array_of_list(values: Sequence[Any]) -> NDArray[Any] | None:
+    """Turn a list, or a list of equally long lists, of plain numbers into an array."""
+    kinds = set(map(type, values))
+    if kinds <= {list, tuple} and len(set(map(len, values))) == 1:
+        kinds = set(map(type, chain.from_iterable(values)))
+    with suppress(OverflowError):
+        if kinds == {int}:
+            return np.array(values, np.int64)
+        if kinds <= {int, float, np.float64}:
+            array = np.array(values, float)
+            return None if int in kinds and (np.abs(array) >= 2**53).any() else array
+    return None
+
+
 def machine_numbers(values: Any) -> NDArray[Any] | None:
-    """Return a plain array as int64 or finite float64 if that changes no number, or else None."""
+    """Return an array or lists as int64 or finite float64 if that changes no number, or None."""
+    if type(values) in (list, tuple):
+        values = _array_of_list(values)
     if type(values) is not np.ndarray or not values.size:
         return None
     kind, width = values.dtype.kind, values.dtype.itemsize

@@ -63,8 +63,8 @@ class Rationals(Field):
         return integers.over_common_denominator(rows)
 
     def split(self, row: Vector) -> tuple[Any, Vector]:
-        length = gcd(*row) if lead(row) > 0 else -gcd(*row)
-        return length, tuple([entry // length for entry in row]) if length else row
+        length = gcd(*row) if row > (0,) * len(row) else -gcd(*row)
+        return length, row if length in (0, 1) else tuple([entry // length for entry in row])
 
     def shortest(self, row: Sequence[Any]) -> Vector:
         return integers.whole_row(row)

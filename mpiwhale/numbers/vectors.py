@@ -30,7 +30,7 @@ def dot(left: Iterable[Any], right: Iterable[Any]) -> Any:
 
 def scaled(factor: Any, vector: Sequence[Any]) -> Vector:
     """Return factor · vector."""
-    return tuple([factor * entry for entry in vector])
+    return tuple(vector) if factor == 1 else tuple([factor * entry for entry in vector])
 
 
 def negated(vector: Sequence[Any]) -> Vector:
