@@ -1,4 +1,4 @@
-"""mpiwhale export"""
+"""Define the command `mpiwhale export`."""
 
 import argparse
 from pathlib import Path
@@ -13,6 +13,7 @@ mpiwhale export whale4.h5 --all -o vertices4.csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of the command."""
     parser.add_argument("file", metavar="FILE", help="a result of generate or unfold")
     parser.add_argument(
         "-o",
@@ -33,9 +34,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Write the file."""
     from mpiwhale.report.export import export
+    from mpiwhale.report.formats import VERTEX_SUFFIXES
+    from mpiwhale.report.output import Output
     from mpiwhale.results.opening import open_listing
 
-    if options.is_root():
-        with open_listing(args.file) as listing:
-            export(listing, args.output, args.all, args.force, args.decimals)
+    with open_listing(args.file) as listing:
+        source = listing.file.path
+        output = Output(
+            args.output, VERTEX_SUFFIXES, force=args.force, decimals=args.decimals, source=source
+        )
+        export(listing, output, "all" if args.all else "stored")

@@ -1,9 +1,9 @@
-"""What the commands vertices, facets, volume and regions share."""
+"""Share arguments and checks among the commands vertices, facets, volume and regions."""
 
 import argparse
 import logging
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,20 +13,22 @@ from mpiwhale.cli.source import add_source_arguments, read_source
 
 if TYPE_CHECKING:
     from mpiwhale.inputs.sources import Source
-    from mpiwhale.report.answers import Target
+    from mpiwhale.report.output import Output
 
 logger = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser, formats: str) -> None:
+    """Add the arguments for the zonotope and the output, whose help names the `formats`."""
     add_source_arguments(parser)
     parser.add_argument(
         "-o",
         "--output",
         type=Path,
         metavar="OUT",
-        help=f"{formats} (default: standard output, with spaces between the numbers)",
+        help=f".txt, .csv, .json, {formats} (default: text on standard output)",
     )
+    options.add_json(parser)
     options.add_decimals(parser)
     parser.add_argument("--force", action="store_true", help="replace an output that exists")
     parser.add_argument(
@@ -35,12 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser, formats: str) -> None:
 
 
 @contextmanager
-def job(args: argparse.Namespace, suffixes: Iterable[str]) -> Iterator[tuple["Source", "Target"]]:
-    """The input and the checked output. Meanwhile each warning of Python's is one line."""
-    from mpiwhale.report.answers import Target
+def job(args: argparse.Namespace, suffixes: Sequence[str]) -> Iterator[tuple["Source", "Output"]]:
+    """Give the input and the checked output. Meanwhile each warning of Python's is one line."""
+    from mpiwhale.report.output import Output
 
-    source, target = read_source(args), Target(args.output, args.force, args.decimals)
-    target.check(suffixes)
+    source, suffixes = read_source(args), (*suffixes, ".json")
+    output = Output(args.output, suffixes, force=args.force, decimals=args.decimals, json=args.json)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: logger.warning("warning: %s", message)
-        yield source, target
+        yield source, output

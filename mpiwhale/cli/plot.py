@@ -1,11 +1,10 @@
-"""mpiwhale plot"""
+"""Define the command `mpiwhale plot`."""
 
 import argparse
 import math
 from pathlib import Path
 
-from mpiwhale.cli import options
-from mpiwhale.report.plot import KINDS
+from mpiwhale.report.plots.saving import KINDS, plot
 
 HELP = "draw a zonotope of 2 or 3 dimensions, its layer sizes, its degrees, or a run's time"
 EXAMPLE = """
@@ -29,6 +28,7 @@ def _view(text: str) -> tuple[float, float]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of the command."""
     parser.add_argument("file", metavar="FILE", help="a result of generate or unfold")
     parser.add_argument(
         "--kind",
@@ -55,10 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from mpiwhale.report.plot import plot
+    """Save the pictures, and print their names."""
     from mpiwhale.results.opening import open_listing
 
-    if options.is_root():
-        with open_listing(args.file) as listing:
-            for path in plot(listing, args.kind, args.output, args.force, args.view):
-                print(path)
+    with open_listing(args.file) as listing:
+        for path in plot(listing, args.kind, args.output, args.view, force=args.force):
+            print(path)

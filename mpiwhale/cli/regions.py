@@ -1,4 +1,4 @@
-"""mpiwhale regions"""
+"""Define the command `mpiwhale regions`."""
 
 import argparse
 import logging
@@ -17,7 +17,8 @@ mpiwhale regions --family roots:A2 --within -1,-1 1,2 --decimals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    geometry.add_arguments(parser, ".txt, .csv or .npy")
+    """Add the arguments of the command."""
+    geometry.add_arguments(parser, "or .npy")
     parser.add_argument(
         "--within",
         nargs=2,
@@ -28,31 +29,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    import numpy as np
-
-    from mpiwhale.report.answers import PIECE_ENTRIES, write_rows
-    from mpiwhale.report.layouts import TABLES, Stream
+    """Write the regions, and tell what the columns mean."""
+    from mpiwhale.jobs.writing import write_regions
+    from mpiwhale.report.formats import TABLE_SUFFIXES, choose_dtype
 
     corners = [split_numbers(corner) for corner in args.within or ()]
     within = [words[0] if len(words) == 1 else words for words in corners] or None
-    with geometry.job(args, TABLES) as (zonotope, target):
+    with geometry.job(args, TABLE_SUFFIXES) as (zonotope, output):
         if args.generators is not None and not getattr(zonotope, "affine", False):
             logger.warning(
                 "warning: each row g is read as the hyperplane g.x = 0: "
                 "give --affine if the rows are 'a b', for a.x = b"
             )
-        floats = target.rounds(True, False)
-        found = mpiwhale.regions(zonotope, within, dtype=float if floats else None)
-        dimension, count = found.points.shape[1], found.signs.shape[1]
-        step = PIECE_ENTRIES // (dimension + 1 + count) + 1
-        parts = (found.points, found.bounded.view(np.int8), found.signs)
-        pieces = (
-            np.column_stack([part[start : start + step].astype(object) for part in parts])
-            for start in range(0, len(found), step)
-        )
-        stream = Stream(len(found), dimension + 1 + count, 1, False, target.decimals, floats)
-        write_rows(target, TABLES, stream, pieces)
-    logger.info(
-        "regions: %s, bounded: %s; columns: %d for a point, 1 for bounded, %d for the signs",
-        *(f"{len(found):,}", f"{found.bounded.sum():,}", dimension, count),
-    )
+        dtype = choose_dtype(output, None)
+        found = mpiwhale.regions(zonotope, within, dtype=dtype)
+        write_regions(found, output, dtype)
+    totals = f"regions: {len(found):,}, bounded: {found.bounded.sum():,}"
+    dimension, signs = found.points.shape[1], found.signs.shape[1]
+    columns = f"columns: {dimension} for a point, 1 for bounded, {signs} for the signs"
+    logger.info(totals if output.suffix == ".json" else f"{totals}; {columns}")

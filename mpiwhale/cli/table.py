@@ -1,4 +1,4 @@
-"""mpiwhale table"""
+"""Define the command `mpiwhale table`."""
 
 import argparse
 import logging
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mpiwhale.cli import options
 from mpiwhale.errors import InputError
-from mpiwhale.report.table_styles import STYLES, Style, render
+from mpiwhale.report.tables.styles import STYLES, Style, render
 
 HELP = "print a result's vertices up to symmetry, or the totals of a count or of several results"
 EXAMPLE = """
@@ -17,10 +17,13 @@ mpiwhale table whale4.h5 whale7.h5 --format latex
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of the command."""
     parser.add_argument(
         "files", metavar="FILE", nargs="+", type=Path, help="one result, or several"
     )
-    parser.add_argument("--format", default="text", choices=STYLES, help="(default: text)")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--format", choices=STYLES, help="(default: text)")
+    options.add_json(choice)
     parser.add_argument(
         "--sizes", action="store_true", help="print the totals, even for a single file"
     )
@@ -29,14 +32,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Print the table."""
     from mpiwhale.counting.result import holds_count
-    from mpiwhale.report.size_table import size_table
-    from mpiwhale.report.vertex_table import vertex_table
+    from mpiwhale.report.tables.sizes import size_table
+    from mpiwhale.report.tables.vertices import vertex_table
     from mpiwhale.results.opening import open_listing
 
-    if not options.is_root():
-        return
-    style = Style(args.format, args.decimals)
+    style = Style("json" if args.json else args.format or "text", decimals=args.decimals)
     if args.sizes or len(args.files) > 1 or holds_count(args.files[0]):
         if args.last_layer is not None:
             raise InputError("--last-layer is for the vertices of one file, not for sizes")

@@ -1,4 +1,4 @@
-"""mpiwhale vertices"""
+"""Define the command `mpiwhale vertices`."""
 
 import argparse
 
@@ -12,9 +12,10 @@ mpiwhale vertices --family roots:H3 --decimals -o h3.csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of the command."""
     geometry.add_arguments(
         parser,
-        "vertices: .txt, .csv, .npy, .ext (cdd, lrs) or .poly (polymake); the whole graph: "
+        ".npy, .ext (cdd, lrs) or .poly (polymake); the whole graph: "
         ".edges; all faces in dimension 3: .off or .obj",
     )
     parser.add_argument(
@@ -26,10 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Write the vertices."""
     from mpiwhale.inputs.sources import reduce_source
     from mpiwhale.jobs.geometry import with_checked_group
     from mpiwhale.jobs.writing import write_vertices
-    from mpiwhale.report.export import SUFFIXES
+    from mpiwhale.report.formats import VERTEX_SUFFIXES
 
-    with geometry.job(args, SUFFIXES) as (source, target):
-        write_vertices(with_checked_group(reduce_source(source)), target, args.order)
+    with geometry.job(args, VERTEX_SUFFIXES) as (source, output):
+        write_vertices(with_checked_group(reduce_source(source)), output, args.order)

@@ -1,4 +1,4 @@
-"""mpiwhale volume"""
+"""Define the command `mpiwhale volume`."""
 
 import argparse
 
@@ -13,19 +13,14 @@ mpiwhale volume --family roots:H3 --decimals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    geometry.add_arguments(parser, ".txt, .csv or .npy")
+    """Add the arguments of the command."""
+    geometry.add_arguments(parser, "or .npy")
 
 
 def run(args: argparse.Namespace) -> None:
-    import numpy as np
+    """Write the volume."""
+    from mpiwhale.jobs.writing import write_volume
+    from mpiwhale.report.formats import TABLE_SUFFIXES
 
-    from mpiwhale.numbers.arrays import volume_as_float
-    from mpiwhale.report.answers import write_rows
-    from mpiwhale.report.layouts import TABLES, Stream
-
-    with geometry.job(args, TABLES) as (zonotope, target):
-        volume = mpiwhale.volume(zonotope)
-        if not isinstance(volume, int) and (target.decimals or target.suffix == ".npy"):
-            volume_as_float(volume)  # refuses what the output would round to 0
-        stream = Stream(1, 1, 1, isinstance(volume, int) and volume < 2**63, target.decimals)
-        write_rows(target, TABLES, stream, [np.array([[volume]], object)])
+    with geometry.job(args, TABLE_SUFFIXES) as (source, output):
+        write_volume(mpiwhale.volume(source), output)

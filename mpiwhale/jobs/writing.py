@@ -1,26 +1,29 @@
-"""The commands' vertices and facets: held and sorted if they are few, and otherwise streamed."""
+"""Write the answers of the commands vertices, facets, volume and regions."""
 
+import json
 import logging
 import shutil
 from collections.abc import Iterator
 from itertools import chain
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
 from mpiwhale.geometry.facets import facet_batches
+from mpiwhale.geometry.mesh import MOST_MESH_VERTICES, edge_batches, mesh_of
 from mpiwhale.geometry.vertices import ordered_vertices, vertex_batches
 from mpiwhale.jobs.memory_check import bound_of, check_memory, count_up_to, row_bytes
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.numbers.arrays import Dtype
-from mpiwhale.report.answers import Target, in_pieces, write_rows
-from mpiwhale.report.export import write_mesh
-from mpiwhale.report.layouts import INEQUALITIES, LAYOUTS, Layouts, Stream
-from mpiwhale.report.skeleton import edges_of, mesh_of_body
+from mpiwhale.numbers.arrays import Dtype, quotients, volume_as_float
+from mpiwhale.report import formats
+from mpiwhale.report.formats import MESH_SUFFIXES, Rows, choose_dtype, write_rows
+from mpiwhale.report.output import Output
 from mpiwhale.units import format_size
+
+if TYPE_CHECKING:
+    from mpiwhale.hyperplane_regions.cone import Regions
 
 logger = logging.getLogger(__name__)
 
@@ -28,8 +31,8 @@ HELD_BYTES = 2**28
 _GENERATE = "`mpiwhale generate` lists the vertices with symmetry, on many processes"
 
 
-def _whole_bound(zonotope: ReducedZonotope) -> int | None:
-    """A bound on the coordinates of the vertices, if they are all integers."""
+def _vertex_bound(zonotope: ReducedZonotope) -> int | None:
+    """Return a bound on the coordinates of the vertices, if they are all integers."""
     columns = list(zip(zonotope.centre, *zonotope.half_edges, strict=True))
     steps = chain(map(sum, columns), (2 * entry for edge in zonotope.half_edges for entry in edge))
     if not zonotope.field.is_rational or any(step % zonotope.scale for step in steps):
@@ -37,39 +40,16 @@ def _whole_bound(zonotope: ReducedZonotope) -> int | None:
     return max((sum(map(abs, column)) for column in columns), default=0) // zonotope.scale
 
 
-def _tell(target: Target, count: int, what: str, floats: bool) -> None:
-    if target.path:
-        logger.info(
-            "%s has %s %s%s", target.path, f"{count:,}", what, ", rounded to float64" * floats
-        )
-
-
-def _stream(
-    zonotope: ReducedZonotope,
-    what: str,
-    target: Target,
-    layouts: Layouts,
-    stream: Stream,
-    pieces: Iterator[Any],
-) -> None:
-    """A file's rows are counted first, for its header and its room."""
-    bound, size = bound_of(zonotope, what), 0
-    logger.warning(
-        "there may be up to %s %s, which come unsorted; %s", f"{bound:,}", what, _GENERATE
-    )
-    if target.path:
-        first = next(pieces)
-        each = max(len(layouts[target.suffix](stream).encode(first)) // len(first), 1)
-        most = shutil.disk_usage(target.path.parent).free // each
-        if (count := count_up_to(zonotope, what, most)) > most:
-            raise InputError(
-                f"{target.path} would have more than {most:,} {what}, and take more than the "
-                f"{format_size(most * each)} that are free; {_GENERATE}"
-            )
-        count += 0 if what == "vertices" else 2 * (zonotope.dimension - zonotope.rank)
-        stream, pieces, size = stream._replace(length=count), chain([first], pieces), count * each
-    write_rows(target, layouts, stream, pieces, size)
-    _tell(target, stream.length, what, stream.is_rounded)
+def _facet_bound(zonotope: ReducedZonotope) -> int | None:
+    """Do the same for the inequalities, by Hadamard. The normal of an equation has one more row."""
+    if (bound := _vertex_bound(zonotope)) is None:
+        return None
+    if zonotope.rank < zonotope.dimension:
+        rows, count = zonotope.half_edges, zonotope.rank
+    else:
+        rows, count = zonotope.lines.directions, zonotope.rank - 1
+    sizes = sorted((sum(map(abs, row)) for row in rows), reverse=True)
+    return prod(sizes[:count]) * max(bound, 1) * zonotope.dimension
 
 
 def _are_few(zonotope: ReducedZonotope, what: str, dtype: Dtype) -> bool:
@@ -77,60 +57,104 @@ def _are_few(zonotope: ReducedZonotope, what: str, dtype: Dtype) -> bool:
     return bound_of(zonotope, what) <= most or count_up_to(zonotope, what, most) <= most
 
 
-def write_vertices(zonotope: ReducedZonotope, target: Target, order: str | None) -> None:
-    bound = _whole_bound(zonotope)
-    is_int64 = bound is not None and bound < 2**63
-    floats = target.rounds(zonotope.field.is_rational, is_int64) and (
-        bound is None or target.suffix == ".npy"
+def _stream(zonotope: ReducedZonotope, what: str, output: Output, rows: Rows) -> None:
+    """Write rows that are too many to hold. A file's are counted first, for its header and size."""
+    bound, size = bound_of(zonotope, what), 0
+    logger.warning(
+        "there may be up to %s %s, which come unsorted; %s", f"{bound:,}", what, _GENERATE
     )
-    floats &= not is_int64
-    dtype = float if floats else None
-    stream = Stream(0, zonotope.dimension, 1, is_int64, target.decimals, floats)
-    if target.suffix in (".edges", ".off", ".obj") and order:
-        raise InputError(f"a {target.suffix} file has no order: leave out --order")
-    if target.path and target.suffix in (".off", ".obj"):
-        floats = bound is None or bound >= 2**53
-        points, faces = mesh_of_body(zonotope, float if floats else None)
-        edges = sum(map(len, faces)) // (zonotope.rank - 1) if faces else len(points) - 1
-        write_mesh(target.path, target.force, points, faces, edges)
-        _tell(target, len(points), f"vertices and {len(faces):,} faces", floats)
-    elif target.suffix == ".edges":
+    if output.path:
+        first = next(pieces := iter(rows.pieces))
+        each = max(formats.sample_bytes(output, rows, first) // len(first), 1)
+        most = shutil.disk_usage(output.path.parent).free // each
+        if (count := count_up_to(zonotope, what, most)) > most:
+            raise InputError(
+                f"{output.path} would have more than {most:,} {what}, and take more than the "
+                f"{format_size(most * each)} that are free; {_GENERATE}"
+            )
+        count += 0 if what == "vertices" else 2 * (zonotope.dimension - zonotope.rank)
+        rows, size = rows._replace(pieces=chain([first], pieces), length=count), count * each
+    write_rows(output, rows, size)
+
+
+def _mesh_rows(zonotope: ReducedZonotope, dtype: Dtype) -> Rows:
+    if zonotope.dimension != 3:
+        raise InputError(f"OFF and OBJ are for dimension 3, and this is {zonotope.dimension}")
+    if zonotope.vertex_bound > MOST_MESH_VERTICES:
+        raise InputError(
+            f"there may be {zonotope.vertex_bound:,} vertices, and with faces "
+            f"{MOST_MESH_VERTICES:,} is the most: use generate, and then export"
+        )
+    mesh = mesh_of(zonotope)
+    points = quotients(mesh.points, mesh.denominator, zonotope.field, dtype)
+    return Rows("vertices", [points], len(points), 3, dtype, faces=mesh.faces)
+
+
+def write_vertices(zonotope: ReducedZonotope, output: Output, order: str | None) -> None:
+    """Write the vertices: sorted if they are few or an order is given, and otherwise streamed."""
+    if order and output.suffix in (".edges", *MESH_SUFFIXES):
+        raise InputError(f"a {output.suffix} file has no order: leave out --order")
+    dtype, width = choose_dtype(output, _vertex_bound(zonotope), zonotope.field), zonotope.dimension
+    if output.suffix in MESH_SUFFIXES:
+        write_rows(output, _mesh_rows(zonotope, dtype))
+    elif output.suffix == ".edges":
         check_memory(zonotope, "vertices", dtype)
-        write_rows(target, LAYOUTS, stream, edges_of(zonotope, dtype))
+        write_rows(output, Rows("edges", edge_batches(zonotope, dtype), None, width, dtype))
     elif order or _are_few(zonotope, "vertices", dtype):
         if order:
             check_memory(zonotope, "vertices", dtype)
         points = ordered_vertices(zonotope, order or "lexicographic", dtype)
-        write_rows(target, LAYOUTS, stream._replace(length=len(points)), in_pieces(points))
-        _tell(target, len(points), "vertices", floats)
+        write_rows(output, Rows("vertices", [points], len(points), width, dtype))
     else:
-        _stream(zonotope, "vertices", target, LAYOUTS, stream, vertex_batches(zonotope, dtype))
+        rows = Rows("vertices", vertex_batches(zonotope, dtype), None, width, dtype)
+        _stream(zonotope, "vertices", output, rows)
 
 
-def _facets_fit_int64(zonotope: ReducedZonotope) -> bool:
-    """Judge by Hadamard's bound on the normals. Those of equations have one more row."""
-    bound = _whole_bound(zonotope)
-    if bound is None:
-        return False
-    is_flat = zonotope.rank < zonotope.dimension
-    sizes = sorted(
-        sum(map(abs, row))
-        for row in (zonotope.half_edges if is_flat else zonotope.lines.directions)
+def write_facets(zonotope: ReducedZonotope, output: Output) -> None:
+    """Write the inequalities. With decimals the normals are unit vectors, and so never integers."""
+    dtype = choose_dtype(
+        output, None if output.decimals else _facet_bound(zonotope), zonotope.field
     )
-    normal = prod(sizes[::-1][: zonotope.rank - 1 + is_flat])
-    return normal * max(bound, 1) * zonotope.dimension < 2**63
-
-
-def write_facets(zonotope: ReducedZonotope, target: Target) -> None:
-    is_int64 = not target.decimals and _facets_fit_int64(zonotope)
-    floats = target.rounds(zonotope.field.is_rational, is_int64)
-    stream = Stream(0, zonotope.dimension + 1, 1, is_int64, target.decimals, floats)
-    dtype = float if floats else None
-    pieces: Iterator[NDArray[Any]] = map(np.column_stack, facet_batches(zonotope, dtype))
+    pieces = map(np.column_stack, facet_batches(zonotope, dtype))
+    rows = Rows("inequalities", pieces, None, zonotope.dimension + 1, dtype)
     if _are_few(zonotope, "facets", dtype):
         held = list(pieces)
-        count = sum(map(len, held))
-        write_rows(target, INEQUALITIES, stream._replace(length=count), held)
-        _tell(target, count, "inequalities", floats)
+        write_rows(output, rows._replace(pieces=held, length=sum(map(len, held))))
     else:
-        _stream(zonotope, "facets", target, INEQUALITIES, stream, pieces)
+        _stream(zonotope, "facets", output, rows)
+
+
+def write_volume(volume: Any, output: Output) -> None:
+    """Write an exact volume."""
+    dtype = choose_dtype(output, volume if isinstance(volume, int) else None)
+    if dtype is float:
+        volume = volume_as_float(volume)
+    if output.suffix == ".json":
+        output.write([f'{{"volume": {output.printer(volume)}}}\n'.encode()])
+    else:
+        rows = Rows("volume", [np.array([[volume]], object)], 1, 1, dtype)
+        output.write(formats.encode(output, rows))
+
+
+def _regions_as_json(regions: "Regions", output: Output) -> Iterator[bytes]:
+    yield b'{"points": '
+    yield from formats.json_matrix(output, regions.points)
+    yield f', "bounded": {json.dumps(regions.bounded.tolist())}, "signs": '.encode()
+    yield from formats.json_matrix(output, regions.signs)
+    yield b"}\n"
+
+
+def write_regions(regions: "Regions", output: Output, dtype: Dtype) -> None:
+    """Write a row for each region: its point, 1 if it is bounded, and its signs."""
+    if output.suffix == ".json":
+        output.write(_regions_as_json(regions, output))
+        return
+    parts = (regions.points, regions.bounded.view(np.int8), regions.signs)
+    width = regions.points.shape[1] + 1 + regions.signs.shape[1]
+    step = formats.piece_length(width)
+    kind = float if output.suffix == ".npy" else object  # in text, the signs stay integers
+    pieces = (
+        np.column_stack([part[start : start + step].astype(kind) for part in parts])
+        for start in range(0, len(regions), step)
+    )
+    output.write(formats.encode(output, Rows("regions", pieces, len(regions), width, dtype)))

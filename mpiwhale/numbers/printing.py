@@ -1,7 +1,7 @@
 """Exact numbers as text. Every output of the package gets its digits from here."""
 
-from collections.abc import Iterable
-from decimal import Decimal
+from collections.abc import Callable, Iterable
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -11,10 +11,12 @@ from mpiwhale.errors import InputError
 PLAIN_DIGITS = 640
 _LONG = 10**PLAIN_DIGITS
 
+Printer = Callable[[Any], str]
+
 
 def format_number(value: Any) -> str:
     """Return what `str` does, without Python's limit on the number of digits."""
-    if not isinstance(value, int | Fraction):
+    if type(value) is int and abs(value) < _LONG or not isinstance(value, int | Fraction):
         return str(value)
     top, bottom = (str(Decimal(part)) for part in (value.numerator, value.denominator))
     return top if bottom == "1" else f"{top}/{bottom}"
@@ -38,6 +40,42 @@ def json_number(value: Any) -> int | float | str:
     if isinstance(value, float):
         return value
     return int(value) if _is_whole(value) and abs(value) < _LONG else format_number(value)
+
+
+def json_text(value: Any) -> str:
+    """Return `json_number` as it stands in a JSON file. No number's text needs an escape."""
+    number = json_number(value)
+    return f'"{number}"' if isinstance(number, str) else repr(number)
+
+
+def grouped_text(value: int, separator: str) -> str:
+    """Return an integer with its digits in groups of three."""
+    return format(value if abs(value) < _LONG else Decimal(value), ",").replace(",", separator)
+
+
+def rounded_text(value: Fraction, places: int) -> str:
+    """Round to some places after the point, or to one digit where that would give 0."""
+    rounded = round(value, places)
+    return f"{float(rounded):.{places}f}" if rounded else significant_text(value, 1)
+
+
+def significant_text(value: Fraction, digits: int) -> str:
+    """Round to some significant digits, with an exponent if the number is far from 1."""
+    return f"{float(value):.{digits}g}"
+
+
+def short_decimal(value: Fraction | int, span: Fraction | int) -> str:
+    """Return a plot's label: three digits of the value, or of its axis's span if that is finer."""
+    if value.denominator == 1 and -(10**6) < value < 10**6:
+        return str(value).replace("-", "−")
+
+    def rounded(number: Fraction | int, digits: int) -> Decimal:
+        context = Context(digits)
+        return context.divide(number.numerator, number.denominator).normalize(context)
+
+    finer = rounded(value, 3).adjusted() - rounded(span or value, 3).adjusted()
+    near = rounded(value, 3 + max(finer, 0))
+    return format(near, "f" if -4 <= near.adjusted() < 6 + max(finer, 0) else "e").replace("-", "−")
 
 
 def vector_text(values: Iterable[Any]) -> str:

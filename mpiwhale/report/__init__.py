@@ -1,1 +1,1 @@
-"""Tables, plots, exports and queries."""
+"""Write answers and results for people and for other programs: rows, tables and plots."""

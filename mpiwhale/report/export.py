@@ -1,34 +1,48 @@
-"""Streams vertices and edges into the formats of other programs."""
+"""Write the vertices, edges or faces of a result for other programs."""
 
 import logging
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from mpiwhale.errors import InputError
+from mpiwhale.errors import Error, InputError
 from mpiwhale.exact.limbs import Exact
+from mpiwhale.geometry.mesh import MOST_MESH_VERTICES, Mesh, mesh_of
 from mpiwhale.model.shape import Shape
-from mpiwhale.numbers.arrays import nearest_floats
-from mpiwhale.report.layouts import LAYOUTS, Stream
-from mpiwhale.report.mesh import mesh_of
-from mpiwhale.report.output import check_output, new_file
+from mpiwhale.report.formats import MESH_SUFFIXES, Rows, choose_dtype, sample_bytes, write_rows
+from mpiwhale.report.output import Output
 from mpiwhale.results.listing import Listing
 
-_LOG = logging.getLogger("mpiwhale")
-SUFFIXES = (*LAYOUTS, ".off", ".obj")
+logger = logging.getLogger(__name__)
 
 
-def _are_within(shape: Shape, limit: int) -> bool:
-    """Whether all coordinates are integers of less than this size."""
+def listed_mesh(listing: Listing) -> Mesh:
+    """Return the mesh with its vertices in the file's order. A file that lacks one is refused."""
+    if listing.caveat:
+        raise InputError(f"{listing.caveat}, but faces need all layers")
+    if (count := listing.summary.vertices) > MOST_MESH_VERTICES:
+        raise InputError(
+            f"{count:,} vertices are too many: with faces, {MOST_MESH_VERTICES:,} at most"
+        )
+    points, denominator = np.concatenate(list(listing.vertices())), listing.shape.denominator
+    numbers = {tuple(point): number for number, point in enumerate(points.tolist())}
+    mesh = mesh_of(listing.shape.zonotope)
+    wanted = (mesh.points // (mesh.denominator // denominator)).tolist()
+    places = [numbers.get(tuple(point), -1) for point in wanted]
+    if -1 in places or len(places) != count:
+        raise Error(f"{listing.file.path} is damaged: a vertex is missing or wrong")
+    return Mesh(points, denominator, [[places[k] for k in face] for face in mesh.faces])
+
+
+def _whole_bound(shape: Shape) -> int | None:
+    """Return a bound on the coordinates of the vertices, if they are all integers."""
     edges = shape.edges.astype(object)
     ends = [shape.base + pick(edges, 0).sum(axis=0) for pick in (np.minimum, np.maximum)]
-    return shape.denominator == 1 and np.abs(ends).max(initial=0) < limit
+    return np.abs(ends).max(initial=0) if shape.denominator == 1 else None
 
 
 def _typical(shape: Shape) -> Exact:
-    """Some points whose numbers are about as long as most vertices'."""
+    """Return some points whose numbers are about as long as those of most vertices."""
     chosen = np.random.default_rng(0).integers(0, 2, (16, len(shape.edges)))
     return shape.base + chosen.astype(shape.edges.dtype).dot(shape.edges)
 
@@ -38,64 +52,25 @@ def _stored_points(listing: Listing) -> Iterator[Exact]:
         yield from map(listing.points, listing.stored(layer))
 
 
-def _write_rows(listing: Listing, path: Path, everything: bool, force: bool, decimals: bool) -> str:
-    shape, summary, sample = listing.shape, listing.summary, _typical(listing.shape)
-    if path.suffix.lower() == ".edges":
-        pieces, count, what = listing.edges(), summary.edges or 0, "edges"
-        sample = np.stack([sample, sample], axis=1)
-    elif everything:
-        pieces, count, what = listing.vertices(), summary.vertices, "vertices"
-    else:
-        pieces, count = _stored_points(listing), summary.stored
-        what = f"stored rows (--all gives the {summary.vertices:,} vertices)"
-    stream = Stream(count, shape.dimension, shape.denominator, _are_within(shape, 2**63), decimals)
-    layout = LAYOUTS[path.suffix.lower()](stream)
-    with new_file(path, force, count * len(layout.encode(sample)) // len(sample)) as file:
-        layout.write(file, pieces)
-    return f"{count:,} {what}" + ", rounded to float64" * (not layout.is_exact)
-
-
-def write_mesh(path: Path, force: bool, points: Exact, faces: list[list[int]], edges: Any) -> None:
-    """As OFF or OBJ. The points are integers or floats."""
-    rows: list[list[object]]
-    if path.suffix.lower() == ".off":
-        rows = [["OFF"], [len(points), len(faces), edges], *points.tolist()]
-        rows += [[len(face), *face] for face in faces]
-    else:
-        rows = [["v", *point] for point in points.tolist()]
-        rows += [["f", *(number + 1 for number in face)] for face in faces]
-    with new_file(path, force) as file:
-        file.writelines(f"{' '.join(map(str, row))}\n".encode() for row in rows)
-
-
-def _write_faces(listing: Listing, path: Path, force: bool) -> str:
-    shape = listing.shape
-    if shape.dimension != 3:
-        raise InputError(f"OFF and OBJ are for dimension 3, and this is {shape.dimension}")
-    points, faces = mesh_of(listing)
-    is_exact = _are_within(shape, 2**53)
-    values = points if is_exact else nearest_floats(points, shape.denominator)
-    write_mesh(path, force, values, faces, listing.summary.edges)
-    rounded = ", rounded to float64" * (not is_exact)
-    return f"{len(points):,} vertices and {len(faces):,} faces{rounded}"
-
-
-def export(
-    listing: Listing,
-    path: Path,
-    everything: bool = False,
-    force: bool = False,
-    decimals: bool = False,
-) -> None:
-    """Write the stored rows or all vertices, in the format that the name implies."""
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"the name {path} implies no format: end it in {', '.join(SUFFIXES)}")
+def export(listing: Listing, output: Output, which: str) -> None:
+    """Write the "stored" vertices or "all". A graph or a mesh always has all."""
     listing.file.require_rows()
-    check_output(path, force, source=listing.file.path)
-    if path.suffix.lower() in LAYOUTS:
-        written = _write_rows(listing, path, everything, force, decimals)
+    shape, summary = listing.shape, listing.summary
+    dtype, sample = choose_dtype(output, _whole_bound(shape)), _typical(shape)
+    rows = Rows("vertices", [], summary.vertices, shape.dimension, dtype, shape.denominator)
+    if output.suffix in MESH_SUFFIXES:
+        if shape.dimension != 3:
+            raise InputError(f"OFF and OBJ are for dimension 3, and this is {shape.dimension}")
+        mesh = listed_mesh(listing)
+        rows = rows._replace(pieces=[mesh.points], faces=mesh.faces)
+    elif output.suffix == ".edges":
+        rows = rows._replace(name="edges", pieces=listing.edges(), length=summary.edges)
+        sample = np.stack([sample, sample], axis=1)
+    elif which == "all":
+        rows = rows._replace(pieces=listing.vertices())
     else:
-        written = _write_faces(listing, path, force)
-    _LOG.info("%s has %s", path, written)
+        name = f"stored rows (--all gives the {summary.vertices:,} vertices)"
+        rows = rows._replace(name=name, pieces=_stored_points(listing), length=summary.stored)
+    write_rows(output, rows, (rows.length or 0) * sample_bytes(output, rows, sample) // len(sample))
     if listing.caveat:
-        _LOG.warning("%s", listing.caveat)
+        logger.warning("%s", listing.caveat)

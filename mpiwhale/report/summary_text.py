@@ -1,4 +1,4 @@
-"""A summary as people read it."""
+"""Write the summary of a result for people."""
 
 from math import factorial
 
@@ -43,10 +43,11 @@ def _counts(summary: Summary) -> list[tuple[str, str]]:
         lines.append(("stored rows", f"{summary.stored:,}"))
     if summary.vertices:
         edge_ends = sum(degree * count for degree, count in summary.degrees.items())
-        lines.append(("average degree" + " 2e/a" * named, f"{edge_ends / summary.vertices:.3f}"))
+        label = "average degree 2e/a" if named else "average degree"
+        lines.append((label, f"{edge_ends / summary.vertices:.3f}"))
         if is_whale:
             fill = summary.vertices / (2 * factorial(d) * summary.orbits)
-            lines.append(("orbit fill" + " a/(2 d! o)" * named, f"{fill:.1%}"))
+            lines.append(("orbit fill a/(2 d! o)" if named else "orbit fill", f"{fill:.1%}"))
         lines.append(("largest degree", str(max(summary.degrees))))
     return lines
 
@@ -57,8 +58,8 @@ def _costs(summary: Summary) -> list[tuple[str, str]]:
     runs, last = summary.runs, summary.runs[-1]
     wall, cpu = (sum(run.get(name, 0) for run in runs) for name in ("wall_seconds", "cpu_seconds"))
     memory = format_size(max(run.get("peak_rank_bytes", 0) for run in runs))
-    ranks = f"{last['ranks']} rank{'s' * (last['ranks'] > 1)}"
-    in_runs = f", in {len(runs)} runs" * (len(runs) > 1)
+    ranks = f"{last['ranks']} {'ranks' if last['ranks'] > 1 else 'rank'}"
+    in_runs = f", in {len(runs)} runs" if len(runs) > 1 else ""
     lines = [
         ("run", f"{ranks}, {last['kernel']} kernel, {last['hdf5']} HDF5, at most {memory} a rank"),
         ("time", f"{format_duration(wall)} wall, {format_duration(cpu)} CPU{in_runs}"),
@@ -72,6 +73,7 @@ def _costs(summary: Summary) -> list[tuple[str, str]]:
 
 
 def summary_text(summary: Summary) -> str:
+    """Return a title, and a line for each total and each cost."""
     problem = summary._problem
     name = "White Whale" if problem["kind"] == "whale" else problem.get("name") or "Zonotope"
     title = f"{name}, d = {summary.dimension}, symmetry {summary.symmetry}: {_state(summary)}"

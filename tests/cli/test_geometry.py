@@ -105,6 +105,7 @@ def test_many_rows_are_streamed(given, name, monkeypatch, caplog):
     monkeypatch.setattr(writing, "HELD_BYTES", 1)
     for what, suffix in (("vertices", ".ext"), ("facets", ".ine")):
         assert sorted(given(name, what).splitlines()) == sorted(held[what].splitlines())
+        assert len(json.loads(given(name, what, "--json"))[what]) == held[what].count("\n")
         given(name, what, "-o", f"z{suffix}")
         text = Path(f"z{suffix}").read_text()
         assert len(body_of(text)) == held[what].count("\n") == int(text.split()[3])
@@ -140,6 +141,62 @@ def test_regions(given, caplog):
     text = given(lines, "regions", "--affine", "--within", "-inf,0", "1", "--decimals")
     assert np.loadtxt(io.StringIO(text))[:, 2].tolist() == [0, 1, 1]
     assert len(rows_of(given(lines, "regions"))) == 8 and "--affine" in caplog.text
+
+
+def as_text(value):
+    """Return a value of JSON as the words of the text output."""
+    if isinstance(value, list | dict):
+        return [
+            x for item in (value.values() if type(value) is dict else value) for x in as_text(item)
+        ]
+    assert type(value) is not str or not re.fullmatch(r"[-+.e\d]{1,600}", value)
+    return [str(int(value) if type(value) is bool else value)]
+
+
+@pytest.mark.parametrize("more", [[], ["--decimals"]], ids=["exact", "decimals"])
+@pytest.mark.parametrize("name", [*INPUTS, "1 0\nsqrt(2) 1\n"])
+def test_json_says_what_the_text_does(given, name, more):
+    for what in ("vertices", "facets", "volume", "regions"):
+        text = given(name, what, "--json", *more)
+        answer = json.loads(text)
+        if what == "regions":
+            assert list(answer) == ["points", "bounded", "signs"]
+            rows = list(map(list, zip(*answer.values(), strict=True)))
+        else:
+            assert list(answer) == [what]
+            rows = [answer[what]] if what == "volume" else answer[what]
+        lines = given(name, what, *more).splitlines()
+        assert list(map(as_text, rows)) == list(map(str.split, lines))
+        given(name, what, "-o", f"{what}.json", *more)
+        assert Path(f"{what}.json").read_text() == text
+
+
+def test_the_keys_and_numbers_of_json(given):
+    assert json.loads(given("1/2\n", "vertices", "--json")) == {"vertices": [[0], ["1/2"]]}
+    assert {"normal": [1], "offset": "1/2"} in json.loads(given("1/2\n", "facets", "--json"))[
+        "facets"
+    ]
+    assert json.loads(given("1e700\n", "volume", "--json")) == {"volume": "1" + "0" * 700}
+    assert json.loads(given("1 0\n1 2\n", "regions", "--affine", "--json"))["bounded"][1] is True
+    assert "--json" in given("solid", "vertices", "--json", "-o", "z.csv", fails=True)
+    given("solid", "volume", "--json", "-o", "z.json")
+    assert json.loads(Path("z.json").read_text()) == {"volume": mpiwhale.volume("g.txt")}
+
+
+@pytest.mark.parametrize(
+    "name, words, idle",
+    [
+        ("solid", "vertices --force", "--force"),
+        ("solid", "vertices --decimals -o z.npy", "--decimals"),
+        ("solid", "vertices --decimals -o z.off", "--decimals"),
+        ("solid", "volume --decimals -o z.npy", "--decimals"),
+        ("solid", "facets --decimals --force -o z.npy", None),
+        ("fractions", "vertices --decimals -o z.npy", None),
+    ],
+)
+def test_an_option_that_does_nothing_gets_a_warning(given, caplog, name, words, idle):
+    given(name, *words.split())
+    assert re.findall(r"warning: (\S+) does nothing", caplog.text) == ([idle] if idle else [])
 
 
 def test_square_roots(given, command):

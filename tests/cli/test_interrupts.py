@@ -64,7 +64,7 @@ def test_a_stuck_run_ends_and_resumes(is_saving, whale_file, tmp_path):
 
 def test_a_stuck_export_leaves_nothing(whale_file, tmp_path):
     job = stuck(
-        tmp_path, "mpiwhale.report.layouts", "lines", "export", whale_file(5), "-o", "a.csv"
+        tmp_path, "mpiwhale.report.formats", "lines", "export", whale_file(5), "-o", "a.csv"
     )
     assert job.communicate(timeout=60)[1] == "mpiwhale: interrupted\n" and job.returncode == 1
     assert not os.listdir(tmp_path)

@@ -7,10 +7,10 @@ from itertools import chain
 from pathlib import Path
 
 import mpiwhale
-from mpiwhale.report.plot import plot
-from mpiwhale.report.size_table import size_table
-from mpiwhale.report.table_styles import Style, render
-from mpiwhale.report.vertex_table import vertex_table
+from mpiwhale.report.plots.saving import plot
+from mpiwhale.report.tables.sizes import size_table
+from mpiwhale.report.tables.styles import Style, render
+from mpiwhale.report.tables.vertices import vertex_table
 from mpiwhale.results.opening import open_listing
 from tests.paper import families, structure, totals
 

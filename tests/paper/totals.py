@@ -3,8 +3,8 @@
 from fractions import Fraction
 from math import comb, factorial, isqrt, log, log2
 
-from mpiwhale.report.table_styles import Style
-from mpiwhale.report.vertex_table import vertex_table
+from mpiwhale.report.tables.styles import Style
+from mpiwhale.report.tables.vertices import vertex_table
 from mpiwhale.results.opening import open_listing
 from tests.paper import published
 from tests.paper.verdict import check, unequal, unless

@@ -16,6 +16,7 @@ from scipy.spatial import ConvexHull
 
 import mpiwhale
 from mpiwhale import Zonotope
+from mpiwhale.results.listing import Listing
 from tests.results.cases import ZONOTOPES, each_whale_symmetry, each_zonotope, edges_of, graph_of
 from tests.support import running
 from tests.support.published import TOTALS
@@ -157,6 +158,16 @@ def test_off_and_obj_have_closed_outward_faces(listed, command, source):
         a, b, c = points[face[:3]]
         heights = (points - a) @ np.cross(b - a, c - b)
         assert heights.max() == 0 and set(np.flatnonzero(heights == 0)) == set(face)
+
+
+@pytest.mark.parametrize("fault", ["a wrong vertex", "a repeated vertex"])
+def test_a_damaged_file_gives_no_mesh_and_no_drawing(listed, command, monkeypatch, fault):
+    points = mpiwhale.vertices(3)
+    points[5] = 99 if fault == "a wrong vertex" else points[6]
+    monkeypatch.setattr(Listing, "vertices", lambda _: iter([points]))
+    assert "damaged" in command("export", listed(3), "-o", "z.off", fails=True)
+    assert "damaged" in command("plot", listed(3), "-o", "z.png", fails=True)
+    assert not os.listdir()
 
 
 def test_refusals_lose_nothing(listed, command, monkeypatch):

@@ -12,9 +12,9 @@ from matplotlib.collections import LineCollection
 
 import mpiwhale
 from mpiwhale import Zonotope
-from mpiwhale.report.plot import KINDS, figure_of
-from mpiwhale.report.plot_text import short_decimal
-from mpiwhale.report.scene import scene_of
+from mpiwhale.numbers.printing import short_decimal
+from mpiwhale.report.plots.saving import KINDS, figure_of
+from mpiwhale.report.plots.scene import scene_of
 from mpiwhale.results.opening import open_listing
 from tests.results.cases import ZONOTOPES, each_whale_symmetry, edges_of, graph_of, pairs_of
 

@@ -1,6 +1,7 @@
 """The tables, in every format."""
 
 import csv
+import json
 import os
 import shutil
 from fractions import Fraction
@@ -130,11 +131,49 @@ def test_decimals_are_the_exact_table_rounded_once(listed, command, zonotope):
     assert "/" not in command("table", path, "--decimals", "--format", "markdown")
 
 
+@each_zonotope
+def test_json_holds_the_cells_of_the_csv(listed, command, zonotope):
+    def as_cell(value):
+        if isinstance(value, list):
+            return f"({','.join(map(str, value))})"
+        return "" if value is None else str(value)
+
+    path = listed(zonotope, "full")
+    answer, text = (
+        json.loads(command("table", path, "--json")),
+        command("table", path, "--format", "csv"),
+    )
+    rows = [{key: as_cell(value) for key, value in row.items()} for row in answer["rows"]]
+    assert rows == list(csv.DictReader(text.splitlines())) and answer["complete"] is True
+    totals = "Totals: vertices {vertices:,}, edges {edges:,}, orbits {orbits:,}.\n".format(**answer)
+    assert command("table", path).endswith(totals)
+    rounded = json.loads(command("table", path, "--json", "--decimals"))["rows"]
+    for near, exact in zip(rounded, answer["rows"], strict=True):
+        assert near["point"] == [
+            x if type(x) is int else float(Fraction(x)) for x in exact["point"]
+        ]
+
+
+def test_json_of_totals_and_of_a_partial_result(whale_file, command):
+    mpiwhale.count(4, name := 'a "count".h5')
+    listing, count = json.loads(command("table", whale_file(5), name, "--json"))["rows"]
+    heading, line, _ = command("table", whale_file(5), name, "--format", "csv").splitlines()
+    assert ",".join(listing) == heading and line.startswith("5,11292,30540,5.40914,112,0.420089,")
+    assert list(listing.values())[:6] == [5, 11292, 30540, "5090/941", 112, "941/2240"]
+    assert (count["vertices"], count["orbits"], count["name"]) == (370, None, name)
+    (count,) = json.loads(command("table", name, "--json", "--decimals"))["rows"]
+    assert count["average_degree"] == 2 * 760 / 370
+    partial = json.loads(command("table", whale_file(4, "coordinates", None, 2), "--json"))
+    assert partial["complete"] is False and partial["vertices"] is None
+    with pytest.raises(mpiwhale.InputError, match="not allowed with"):
+        command("table", name, "--json", "--format", "text")
+
+
 def test_part_of_a_table_is_never_taken_for_the_whole(whale_file, command, monkeypatch):
     partial = whale_file(4, "coordinates", None, 2)
     assert "Partial: the file has layers 0 to 2." in command("table", partial)
     assert "partial" in command("table", partial, whale_file(3), fails=True)
-    monkeypatch.setattr("mpiwhale.report.vertex_table.WIDEST_LAYER", 2)
+    monkeypatch.setattr("mpiwhale.report.tables.vertices.WIDEST_LAYER", 2)
     assert "layer 4 has 3 rows" in command("table", whale_file(4), fails=True)
     text = command("table", whale_file(4), "--last-layer", 3, "--format", "csv")
     assert cells_of(text) == published.vertex_rows(4)[:5]

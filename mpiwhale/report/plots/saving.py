@@ -1,16 +1,16 @@
-"""Chooses the pictures of a result, and saves them."""
+"""Choose the pictures of a result, and save them."""
 
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mpiwhale.errors import Error, InputError
-from mpiwhale.report.output import check_output, new_file
+from mpiwhale.report.output import Output
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from mpiwhale.report.projection import View
+    from mpiwhale.report.plots.projection import View
     from mpiwhale.results.listing import Listing
 
 KINDS = ("shape", "layers", "sizes", "degrees", "time")
@@ -38,7 +38,7 @@ _STYLE: dict[Any, Any] = {
 
 
 def _obstacle(listing: "Listing", kind: str) -> str | None:
-    """Why a picture cannot be drawn, if so."""
+    """Return why a picture cannot be drawn, or None if it can."""
     if not listing.layers:
         return listing.caveat
     if kind == "time" and not any(listing.summary.seconds.values()):
@@ -55,20 +55,21 @@ def _obstacle(listing: "Listing", kind: str) -> str | None:
 
 
 def figure_of(listing: "Listing", kind: str, view: "View | None" = None) -> "Figure":
-    from mpiwhale.report import plot_charts, plot_shape
+    """Return the picture of one of KINDS."""
+    from mpiwhale.report.plots import charts, shape
 
     if kind in ("shape", "layers"):
-        return plot_shape.drawing(listing, marked=kind == "layers", view=view)
-    charts = {"sizes": plot_charts.sizes, "degrees": plot_charts.degrees, "time": plot_charts.time}
-    return charts[kind](listing)
+        return shape.drawing(listing, kind, view)
+    return {"sizes": charts.sizes, "degrees": charts.degrees, "time": charts.time}[kind](listing)
 
 
 def plot(
     listing: "Listing",
     kind: str | None,
-    output: Path | None,
-    force: bool = False,
+    path: Path | None,
     view: "View | None" = None,
+    *,
+    force: bool = False,
 ) -> Iterator[Path]:
     """Save one picture, or all that apply, and yield each one's name."""
     kinds = [kind] if kind else [k for k in KINDS if not _obstacle(listing, k)] or ["sizes"]
@@ -80,19 +81,14 @@ def plot(
     if view and listing.shape.dimension < 3:
         raise InputError("--view is for a drawing in space, and this one is flat on the page")
     stem = Path(listing.file.path.name.removesuffix(".unfinished")).stem
-    paths = {kinds[0]: output} if output else {k: Path(f"{stem}-{k}.png") for k in kinds}
-    for path in paths.values():
-        if path.suffix.lower() not in _METADATA:
-            raise InputError(f"the name {path} implies no format: end it in .png, .pdf or .svg")
-        check_output(path, force, source=listing.file.path)
+    paths = [path] if path else [Path(f"{stem}-{name}.png") for name in kinds]
+    outputs = [Output(p, list(_METADATA), force=force, source=listing.file.path) for p in paths]
     try:
         import matplotlib
     except ImportError:
         raise Error("plots need matplotlib: run `pip install matplotlib`") from None
-    for name, path in paths.items():
-        suffix = path.suffix.lower()
-        with matplotlib.rc_context(_STYLE), new_file(path, force) as file:
-            figure_of(listing, name, view).savefig(
-                file, format=suffix[1:], metadata=_METADATA[suffix]
-            )
-        yield path
+    for name, saved, output in zip(kinds, paths, outputs, strict=False):
+        with matplotlib.rc_context(_STYLE), output.new_file() as file:
+            figure = figure_of(listing, name, view)
+            figure.savefig(file, format=output.suffix[1:], metadata=_METADATA[output.suffix])
+        yield saved

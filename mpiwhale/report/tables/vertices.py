@@ -1,7 +1,7 @@
-"""The paper's table of canonical vertices, each with a parent and the generator added."""
+"""Build the paper's table of canonical vertices, each with a parent and the generator added."""
 
+import json
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from mpiwhale.errors import Error, InputError
 from mpiwhale.exact.columns import decode
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.report.numerals import framed, lines
-from mpiwhale.report.table_styles import Column, Style, Table
+from mpiwhale.report.tables.styles import Column, Style, Table
 from mpiwhale.results.listing import PIECE_ROWS, Listing
 
 WIDEST_LAYER = 2_000_000  # two layers are held and sorted
@@ -30,15 +30,11 @@ _COLUMNS = (
 Numbers = dict[tuple[int, ...], int]
 
 
-class _Parents(NamedTuple):
-    #: Of the parents' orbits in the layer before, counted from 1.
-    numbers: list[int]
-    #: From each parent to its child.
-    added: Exact
+def _parents(listing: Listing, rows: Rows, earlier: Numbers) -> tuple[list[int], Exact]:
+    """Return the number of each parent's orbit in the layer before, and the way from the parent.
 
-
-def _parents(listing: Listing, rows: Rows, earlier: Numbers) -> _Parents:
-    """The first canonical neighbour in the layer before, or else the first image of one."""
+    It is the first canonical neighbour in that layer, or else the first image of one.
+    """
     shape = listing.shape
     members, walls = listing.members_and_walls(rows)
     places, neighbours, ways = shape.steps(members, walls)
@@ -49,20 +45,20 @@ def _parents(listing: Listing, rows: Rows, earlier: Numbers) -> _Parents:
     best = order[np.unique(places[order], return_index=True)[1]]
     if len(best) != len(rows) or not numbers[best].all():
         raise Error(f"{listing.file.path} is damaged: a vertex has no parent")
-    return _Parents(numbers[best].tolist(), -ways[best])
+    return numbers[best].tolist(), -ways[best]
 
 
 def _cells(
     listing: Listing, layer: int, rows: Rows, earlier: Numbers, style: Style
 ) -> list[list[str]]:
-    """The columns from the point on."""
-
+    """Return the columns from the point on."""
     shape = listing.shape
+    opening, closing = "[]" if style.name == "json" else "()"
 
     def vectors(points: Exact) -> list[list[str]]:
-        """One column, or one for each coordinate."""
-        around = framed(shape.dimension, "(", ",", ")\n")
-        texts = lines(points, shape.denominator, around, style.decimals).decode().splitlines()
+        """Return one column, or one for each coordinate."""
+        around = framed(shape.dimension, opening, ",", closing + "\n")
+        texts = lines(points, shape.denominator, around, style.printer).decode().splitlines()
         if not style.is_loadable:
             return [texts]
         cells = ",".join(text[1:-1] for text in texts).split(",")
@@ -71,13 +67,13 @@ def _cells(
     points, parents = vectors(listing.points(rows)), [""] * len(rows)
     added = [parents] * len(points)
     if earlier:
-        found = _parents(listing, rows, earlier)
+        numbers, ways = _parents(listing, rows, earlier)
         name = "S_{{{}}}^{{{}}}" if style.name == "latex" else "{1}"
-        parents = [name.format(layer - 1, number) for number in found.numbers]
-        added = vectors(found.added)
+        parents = [name.format(layer - 1, number) for number in numbers]
+        added = vectors(ways)
     below, above = decode(rows["degrees_below"]), decode(rows["degrees_above"])
     counts = (decode(rows["orbit_sizes"]), below, above, below + above)
-    texts = (list(map(style.integer, column.tolist())) for column in counts)
+    texts = (style.integers(column.tolist()) for column in counts)
     return [*points, parents, *added, *texts]
 
 
@@ -108,13 +104,18 @@ def _columns(listing: Listing, style: Style) -> Iterator[Column]:
 
 def _footer(listing: Listing, style: Style) -> str:
     summary = listing.summary
+    totals = {"vertices": summary.vertices, "edges": summary.edges or 0, "orbits": summary.orbits}
+    cells = zip(totals, style.integers(totals.values()), strict=True)
+    if style.name == "json":  # with no totals that could be taken for those of the whole
+        members = (f'"{name}": {cell if summary.complete else "null"}' for name, cell in cells)
+        return ", ".join([*members, f'"complete": {json.dumps(summary.complete)}'])
     if not summary.complete:
         return f"{'Partial' if summary.finished else 'Unfinished'}: the file has {listing.extent}."
-    totals = (("vertices", summary.vertices), ("edges", summary.edges), ("orbits", summary.orbits))
-    return "Totals: " + ", ".join(f"{what} {style.integer(n or 0)}" for what, n in totals) + "."
+    return f"Totals: {', '.join(map(' '.join, cells))}."
 
 
 def vertex_table(listing: Listing, style: Style, last_layer: int | None = None) -> Table:
+    """Return the table of the layers up to the last, with one row for each orbit."""
     layers = [layer for layer in listing.layers if last_layer is None or layer <= last_layer]
     if not layers:
         raise InputError(listing.caveat or f"--last-layer must be at least 0, not {last_layer}")

@@ -1,11 +1,14 @@
-"""Prints a table as text, Markdown, CSV or LaTeX, without holding it."""
+"""Print a table as text, Markdown, CSV, LaTeX or JSON, without holding it."""
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
+
+from mpiwhale.numbers.printing import Printer, decimal_text, format_number, grouped_text, json_text
 
 STYLES = ("text", "markdown", "csv", "latex")
 _LOOK_AHEAD = 20_000  # rows that are aligned together
@@ -20,7 +23,9 @@ _LATEX_SIGNS = str.maketrans(
 
 
 class Column(NamedTuple):
-    #: The heading in CSV.
+    """A column, with its heading in each style."""
+
+    #: The heading in CSV, and the key in JSON.
     key: str
     heading: str
     latex: str
@@ -30,37 +35,47 @@ class Column(NamedTuple):
 
 
 class Table(NamedTuple):
+    """A table whose rows are read once."""
+
     columns: Sequence[Column]
     #: Cells that are already written for the style. An empty row stands for a rule.
     rows: Iterable[Sequence[str]]
-    #: Goes under the table, except in CSV.
+    #: Goes under the table, except in CSV. In JSON it is the members that follow the rows.
     footer: str = ""
 
 
 class Style(NamedTuple):
-    #: One of STYLES.
+    """The way in which a table and its cells are written."""
+
+    #: One of STYLES, or "json".
     name: str
     decimals: bool = False
 
     @property
     def is_loadable(self) -> bool:
-        """Whether it is for `numpy.loadtxt`: a number in each cell, and all else in comments."""
+        """Tell whether it is for `numpy.loadtxt`: a number in each cell, all else in comments."""
         return self.decimals and self.name in ("text", "csv")
 
     @property
-    def is_for_programs(self) -> bool:
-        return self.name == "csv" or self.is_loadable
+    def printer(self) -> Printer:
+        """Return the function that writes a coordinate or a ratio in full."""
+        if self.decimals:
+            return decimal_text
+        return json_text if self.name == "json" else format_number
 
-    def integer(self, value: int) -> str:
-        if self.is_for_programs:
-            return str(value)
-        return f"{value:,}".replace(",", r"\," if self.name == "latex" else ",")
+    def integers(self, values: Iterable[int]) -> list[str]:
+        """Return the cells of some counts, with their digits in groups if people read them."""
+        if self.name in ("csv", "json") or self.is_loadable:
+            return list(map(json_text if self.name == "json" else format_number, values))
+        return [grouped_text(value, r"\," if self.name == "latex" else ",") for value in values]
 
     def plain(self, path: str) -> str:
-        """A file's name on one line, so that no reader of the style takes it for markup."""
+        """Return a file's name on one line, so that no reader of the style takes it for markup."""
+        if self.name == "json":
+            return json.dumps(path)
         text = printable(path)
-        if self.name == "csv":  # ./ stops a spreadsheet's formula, and names the same file
-            return "./" * text.lstrip().startswith(tuple("=+-@＝＋－＠")) + text
+        if self.name == "csv" and text.lstrip().startswith(tuple("=+-@＝＋－＠")):
+            return "./" + text  # which stops a spreadsheet's formula, and names the same file
         if self.name == "markdown":
             return re.sub(r"[\\`*_\[\]<>|~&$]", r"\\\g<0>", text)
         if self.name == "latex":
@@ -69,12 +84,12 @@ class Style(NamedTuple):
 
 
 def printable(text: str) -> str:
-    """With Python's escapes for line breaks, control characters and undecodable bytes."""
+    """Escape line breaks, control characters and undecodable bytes, as Python does."""
     return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
 
 
 def _padded(table: Table, headings: list[str], least: int = 0) -> Iterator[list[str]]:
-    """The headings and the rows, with cells of equal width."""
+    """Yield the headings and the rows, with cells of equal width."""
     rows = chain([headings], filter(None, table.rows))
     pads = [str.rjust if column.is_number else str.ljust for column in table.columns]
     widths = [least] * len(pads)
@@ -85,8 +100,9 @@ def _padded(table: Table, headings: list[str], least: int = 0) -> Iterator[list[
             yield [pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)]
 
 
-def _aligned(table: Table, markdown: bool) -> Iterator[str]:
-    rows = _padded(table, [column.heading for column in table.columns], 3 * markdown)
+def _aligned(table: Table, style: Style) -> Iterator[str]:
+    markdown = style.name == "markdown"
+    rows = _padded(table, [column.heading for column in table.columns], 3 if markdown else 0)
     headings = next(rows)
     ends = [":" if markdown and column.is_number else "-" for column in table.columns]
     rule = [end.rjust(len(heading), "-") for end, heading in zip(ends, headings, strict=True)]
@@ -96,12 +112,13 @@ def _aligned(table: Table, markdown: bool) -> Iterator[str]:
         yield from ("", table.footer)
 
 
-def _loadable(table: Table, is_csv: bool) -> Iterator[str]:
+def _loadable(table: Table, style: Style) -> Iterator[str]:
+    is_csv = style.name == "csv"
     keys, is_named = [column.key for column in table.columns], table.columns[-1].is_name
     filled = ([cell or "nan" for cell in row] for row in table.rows if row)
     rows = chain([keys], filled) if is_csv else _padded(table._replace(rows=filled), keys)
     for number, cells in enumerate(rows):
-        line = ("," if is_csv else "  ").join(cells[: len(cells) - is_named])
+        line = ("," if is_csv else "  ").join(cells[:-1] if is_named else cells)
         if is_named:  # a spreadsheet would start a new cell at a comma in the comment
             line += " # " + cells[-1].rstrip().replace(",", r"\x2c" if is_csv else ",")
         yield ("# " if number == 0 else "" if is_csv else "  ") + line
@@ -134,10 +151,19 @@ def _latex(table: Table) -> Iterator[str]:
     yield r"\end{tabular}"
 
 
+def _json(table: Table) -> Iterator[str]:
+    line, keys = '{"rows": [', [f'"{column.key}": ' for column in table.columns]
+    for number, row in enumerate(filter(None, table.rows)):
+        yield line + "," if number else line
+        members = (key + (cell or "null") for key, cell in zip(keys, row, strict=True))
+        line = "{" + ", ".join(members) + "}"
+    yield from (line, f"], {table.footer}}}" if table.footer else "]}")
+
+
 def render(table: Table, style: Style) -> Iterator[str]:
-    """The lines of the table."""
+    """Yield the lines of the table."""
     if style.is_loadable:
-        return _loadable(table, style.name == "csv")
+        return _loadable(table, style)
     if style.name in ("text", "markdown"):
-        return _aligned(table, style.name == "markdown")
-    return _csv(table) if style.name == "csv" else _latex(table)
+        return _aligned(table, style)
+    return {"csv": _csv, "latex": _latex, "json": _json}[style.name](table)

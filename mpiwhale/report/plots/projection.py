@@ -1,6 +1,5 @@
-"""From where a zonotope of at most three dimensions is seen, and at which scale."""
+"""Choose from where a zonotope of at most three dimensions is seen, and at which scale."""
 
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +18,12 @@ MOST_WITH_HIDDEN_EDGES = 200  # vertices
 MOST_SLENDER = 8  # ratio of the longest to the shortest axis that is drawn to scale
 _MOST_SLENDER_ASLANT = 24  # stretching that costs the scales must be worth more
 _TRIES = 300
-_ROOM = 1.14  # of the box, so that no vertex touches a scale
+_BOX_MARGIN = 1.14  # of the box, so that no vertex touches a scale
 
 
 class Projection(NamedTuple):
+    """A zonotope as the eye sees it."""
+
     #: Each vertex to the right, up and towards the eye. In space, the centre is at 0.
     space: Floats
     #: Likewise, the way in which each coordinate runs.
@@ -41,7 +42,7 @@ def _rotation(azimuth: float, elevation: float) -> Floats:
 
 
 def _clearance(places: Floats, edges: Edges) -> float:
-    """The least distance from a vertex to an edge that does not end there."""
+    """Return the least distance from a vertex to an edge that does not end there."""
     starts, ends = places[edges.T]
     offsets, ways = places[:, None] - starts, ends - starts
     lengths = np.maximum((ways * ways).sum(axis=1), 1e-30)
@@ -52,7 +53,7 @@ def _clearance(places: Floats, edges: Edges) -> float:
 
 
 def _clearest(space: Floats, rotations: list[Floats], edges: Edges, rank: int) -> Floats:
-    """The one in which no lines coincide, or in which a flat zonotope is largest."""
+    """Return the rotation in which no lines coincide, or in which a flat zonotope is largest."""
     if rank < 3:
         spread = np.linalg.svd(space, full_matrices=False)[2][:rank]
         return max(rotations, key=lambda turn: np.linalg.svd(spread @ turn[:, :2])[1].prod())
@@ -68,11 +69,12 @@ def _is_slender(lengths: Floats, rank: int, most: int = MOST_SLENDER) -> bool:
 def in_box(
     shape: Shape, points: NDArray[Any], edges: Edges, view: View | None
 ) -> Projection | None:
-    """In dimension 3, with x₃ up. None if floats cannot hold it, or if it would be a sliver."""
-    floats = None
-    with suppress(InputError):
+    """Project from dimension 3 with x₃ up, unless floats cannot hold it or it is a sliver."""
+    try:
         floats = nearest_floats(points, shape.denominator)
-    if floats is None or np.abs(floats).max() > 1e150:
+    except InputError:
+        return None
+    if np.abs(floats).max() > 1e150:
         return None
     spans, is_flat = np.ptp(floats, axis=0), ~(shape.edges != 0).any(axis=0)
     longest, middle = spans.max() or 1.0, floats.mean(axis=0)
@@ -91,17 +93,17 @@ def in_box(
         if shape.rank < 3:
             angles[::2, 0] -= 90
         rotation = _clearest(space, [_rotation(*pair) for pair in angles], edges, shape.rank)
-    spans *= _ROOM
+    spans *= _BOX_MARGIN
     return Projection(
         space @ rotation,
         (spans / units)[:, None] * rotation,
-        "each axis has its own scale" * is_stretched,
+        "each axis has its own scale" if is_stretched else "",
         np.array([middle - spans / 2, middle + spans / 2]),
     )
 
 
 def _facing(space: Floats, towards: Floats, base: int) -> Floats:
-    """The rotation in which the longest axis is level, with the base vertex on the left."""
+    """Return the rotation in which the longest axis is level, with the base vertex on the left."""
     towards = towards / np.linalg.norm(towards)
     flat = space - np.outer(space @ towards, towards)
     right = np.linalg.eigh(flat.T @ flat)[1][:, -1]
@@ -112,7 +114,7 @@ def _facing(space: Floats, towards: Floats, base: int) -> Floats:
 def along_own_axes(
     shape: Shape, points: NDArray[Any], edges: Edges, view: View | None, aim: Any, base: int
 ) -> Projection:
-    """In the zonotope's principal axes. Without a view, it faces the vertices of `aim`."""
+    """Project along the principal axes. Without a view, the eye faces the vertices of `aim`."""
     offsets, rank = points - shape.base, shape.rank
     floats = nearest_floats(offsets, int(np.abs(offsets).max()) or 1)
     floats = np.pad(floats - floats.mean(axis=0), [(0, 2), (0, 0)])  # three rows at least
@@ -130,11 +132,12 @@ def along_own_axes(
         turns = np.random.default_rng(0).uniform(-0.25, 0.25, (_TRIES, 3))
         tries = turns[: _TRIES if len(points) <= MOST_WITH_HIDDEN_EDGES else 1]
         rotation = _clearest(space, [_facing(space, towards + t, base) for t in tries], edges, rank)
-    remark = "not to scale: stretched by a linear map" * is_stretched
+    remark = "not to scale: stretched by a linear map" if is_stretched else ""
     return Projection(space @ rotation, directions @ rotation, remark)
 
 
 def in_plane(shape: Shape, points: NDArray[Any]) -> Projection:
+    """Lay a zonotope of dimension 2 or less on the page as it is."""
     floats = nearest_floats(points, shape.denominator)
     return Projection(
         np.pad(floats, [(0, 0), (0, 3 - shape.dimension)]), np.eye(3)[: shape.dimension]

@@ -1,10 +1,10 @@
-"""Charts of a result's totals."""
+"""Draw charts of a result's totals."""
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from mpiwhale.report.plot_text import title_of
+from mpiwhale.report.plots.text import title_of
 from mpiwhale.results.listing import Listing
 
 # Okabe and Ito's colours, which the colour-blind tell apart.
@@ -34,6 +34,7 @@ def _scale_counts(axes: Axes, largest: int) -> None:
 
 
 def sizes(listing: Listing) -> Figure:
+    """Chart the vertices and the orbits of each layer."""
     figure, axes = _chart(listing, "layer $k$", "number")
     layers, orbits, vertices = zip(*listing.summary.layers, strict=True)
     series = ((vertices, "vertices in the layer's orbits", BLUE, "o"), (orbits, "orbits", RED, "s"))
@@ -49,6 +50,7 @@ def sizes(listing: Listing) -> Figure:
 
 
 def degrees(listing: Listing) -> Figure:
+    """Chart how many vertices have each degree."""
     figure, axes = _chart(listing, "degree", "vertices")
     counts = listing.summary.degrees
     axes.bar(list(counts), list(map(float, counts.values())), color=BLUE, width=0.8)
@@ -59,6 +61,7 @@ def degrees(listing: Listing) -> Figure:
 
 
 def time(listing: Listing) -> Figure:
+    """Chart the time that each layer took, phase by phase."""
     totals, records = listing.summary.seconds, listing.file.metadata.statistics
     unit, factor = ("seconds", 1) if sum(totals.values()) > len(records) else ("milliseconds", 1000)
     figure, axes = _chart(listing, "stored layer", f"{unit}, mean over the ranks")

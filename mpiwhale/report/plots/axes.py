@@ -1,4 +1,4 @@
-"""The axes of a drawing in space: a box with scales, or else a compass."""
+"""Draw the axes of a drawing in space: a box with scales, or else a compass."""
 
 from fractions import Fraction
 from itertools import product
@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from mpiwhale.report.plot_text import INK, Page, short_decimal
-from mpiwhale.report.projection import Floats, Projection
+from mpiwhale.numbers.printing import short_decimal
+from mpiwhale.report.plots.projection import Floats, Projection
+from mpiwhale.report.plots.text import INK, Page
 
 _SIGNS = np.array(list(product((-0.5, 0.5), repeat=3)))
 _MOST_NEEDLES = 6
@@ -17,7 +18,7 @@ _TICK, _TICK_SPACING, _NEEDLE = 3.5, 24, 30
 
 
 def corners_of(projection: Projection) -> Floats:
-    """Of its box, on the page."""
+    """Return the corners of the projection's box on the page."""
     return _SIGNS @ projection.directions[:, :2]
 
 
@@ -39,7 +40,7 @@ def _draw_walls(page: Page, projection: Projection) -> None:
 
 
 def _draw_scale(page: Page, projection: Projection, axis: int, low: float, high: float) -> None:
-    """Along that edge of the box's outline which is lowest, or leftmost if it is upright."""
+    """Draw a scale along the lowest edge of the box's outline, or the leftmost if upright."""
     side, unit = projection.directions[axis, :2], np.ptp(page.in_points(np.eye(2))[:, 0])
     if (length := float(np.linalg.norm(side))) * unit < 8:  # seen from its end
         return
@@ -61,13 +62,14 @@ def _draw_scale(page: Page, projection: Projection, axis: int, low: float, high:
 
 
 def draw_box(page: Page, projection: Projection, box: Floats) -> None:
+    """Draw the three far walls of the box, and a scale for each axis."""
     _draw_walls(page, projection)
     for axis, (low, high) in enumerate(box.T):
         _draw_scale(page, projection, axis, low, high)
 
 
 def draw_compass(page: Page, projection: Projection) -> None:
-    """Beside the lower left corner: how a step in each coordinate looks, for the plainest few."""
+    """Draw at the lower left how a step in each coordinate looks, for the plainest few."""
     needles = projection.directions[:, :2]
     lengths, unit = np.linalg.norm(needles, axis=1), np.ptp(page.in_points(np.eye(2))[:, 0])
     corner = np.array([page.axes.get_xlim()[0], page.axes.get_ylim()[0]])

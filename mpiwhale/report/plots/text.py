@@ -1,8 +1,6 @@
-"""The words and numbers of a picture, and places for them where they cross nothing."""
+"""Place the words and numbers of a picture where they cross nothing."""
 
 import textwrap
-from decimal import Context, Decimal
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,10 +8,9 @@ from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.text import Annotation
 
-from mpiwhale.report.projection import Floats
-from mpiwhale.report.table_styles import printable
+from mpiwhale.report.plots.projection import Floats
+from mpiwhale.report.tables.styles import printable
 from mpiwhale.results.listing import Listing
 
 INK, FAINT, _LEADER = "#16212b", "#8996a3", "#D55E00"
@@ -26,7 +23,7 @@ _AROUND = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def title_of(listing: Listing) -> str:
-    """Its name as plain text, with escapes for what the fonts lack."""
+    """Return the result's name as plain text, with escapes for what the fonts lack."""
     families = font_manager.FontProperties().get_family()
     paths = (font_manager.findfont(font_manager.FontProperties(family=[name])) for name in families)
     known = {code for path in paths for code in font_manager.get_font(path).get_charmap()}
@@ -35,22 +32,8 @@ def title_of(listing: Listing) -> str:
     return name.replace("$", r"\$") + f", $d = {listing.summary.dimension}$"
 
 
-def short_decimal(value: Fraction | int, span: Fraction | int) -> str:
-    """To three digits of itself, or of the range of its axis if that is finer."""
-    if value.denominator == 1 and -(10**6) < value < 10**6:
-        return str(value).replace("-", "−")
-
-    def rounded(number: Fraction | int, digits: int) -> Decimal:
-        context = Context(digits)
-        return context.divide(number.numerator, number.denominator).normalize(context)
-
-    finer = rounded(value, 3).adjusted() - rounded(span or value, 3).adjusted()
-    near = rounded(value, 3 + max(finer, 0))
-    return format(near, "f" if -4 <= near.adjusted() < 6 + max(finer, 0) else "e").replace("-", "−")
-
-
 def _crosses(centres: Floats, halves: Floats, segments: Floats) -> Any:
-    """Whether rectangles meet segments, each of which is a pair of points. It broadcasts."""
+    """Tell whether rectangles meet segments, each of which is a pair of points. It broadcasts."""
     ways = (segments[..., 1, :] - segments[..., 0, :]) / 2
     apart = segments[..., 0, :] + ways - centres
     aside = np.abs(ways[..., 0] * apart[..., 1] - ways[..., 1] * apart[..., 0])
@@ -59,7 +42,7 @@ def _crosses(centres: Floats, halves: Floats, segments: Floats) -> Any:
 
 
 def _crossings(start: Floats, ends: Floats, segments: Floats) -> Any:
-    """How many segments the way from `start` to each end crosses."""
+    """Count the segments that the way from `start` to each end crosses."""
 
     def side(a: Floats, b: Floats, point: Floats) -> Any:
         way, to = b - a, point - a
@@ -71,7 +54,7 @@ def _crossings(start: Floats, ends: Floats, segments: Floats) -> Any:
 
 
 class Page:
-    """Knows what is drawn in some axes, whose limits must be final."""
+    """A record of what is drawn in some axes, whose limits must be final."""
 
     def __init__(self, axes: Axes) -> None:
         self.axes = axes
@@ -83,6 +66,7 @@ class Page:
         self._marks, self._texts = np.empty((2, 0, 2, 2))
 
     def in_points(self, places: Floats) -> Floats:
+        """Convert places from the axes' coordinates to points on the page."""
         dots = self.axes.transData.transform(places.reshape(-1, 2))
         return dots.reshape(places.shape) * self._points_per_dot
 
@@ -92,25 +76,27 @@ class Page:
         return np.array([(low + high) / 2, (high - low) / 2 + _MARGIN])
 
     def avoid_lines(self, segments: Floats) -> None:
+        """Keep later texts off these segments."""
         self._segments = np.vstack([self._segments, self.in_points(segments)])
 
     def avoid_marks(self, places: Floats, radius: float) -> None:
+        """Keep later texts a radius, in points, away from these places."""
         marks = np.stack([self.in_points(places), np.full(places.shape, radius)], axis=1)
         self._marks = np.vstack([self._marks, marks])
 
     def avoid(self, *artists: Artist) -> None:
+        """Keep later texts off these titles, scales or legends."""
         self._texts = np.vstack([self._texts, *(self._rectangle(one)[None] for one in artists)])
 
     def _are_free(self, centres: Floats, half: Floats) -> Any:
         others = np.vstack([self._marks, self._texts])
         overlaps = (np.abs(centres[:, None] - others[:, 0]) < half + others[:, 1]).all(axis=2)
-        return ~np.any(overlaps, axis=1) & ~_crosses(centres[:, None], half, self._segments).any(
-            axis=1
-        )
+        crossings = _crosses(centres[:, None], half, self._segments)
+        return ~np.any(overlaps, axis=1) & ~crossings.any(axis=1)
 
     def write(
         self, text: str, place: Floats, ways: Floats = _AROUND, gaps: Any = _GAPS, size: int = 10
-    ) -> Annotation | None:
+    ) -> None:
         """Write at the best of these ways and gaps from a place, or not at all if none is free.
 
         If the way is left open, a line leads to a text that is far off.
@@ -129,7 +115,7 @@ class Page:
             usable &= ~_crosses(self._texts[:, 0], self._texts[:, 1], leaders[:, None]).any(axis=1)
         if not usable.any():
             label.remove()
-            return None
+            return
         costs = lengths + _COST_OF_CROSSING * _crossings(start, tips, self._segments)
         best = np.argmin(np.where(usable, costs, np.inf))
         label.set_position(tuple(centres[best] - start))
@@ -140,4 +126,3 @@ class Page:
                 *ends.T, color=_LEADER, lw=0.6, clip_on=False, scalex=False, scaley=False
             )
             self._segments = np.vstack([self._segments, leaders[best][None]])
-        return label

@@ -1,4 +1,4 @@
-"""Draws a zonotope of at most three dimensions."""
+"""Draw a zonotope of at most three dimensions."""
 
 from fractions import Fraction
 
@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
-from mpiwhale.report.plot_axes import corners_of, draw_box, draw_compass
-from mpiwhale.report.plot_text import FAINT, INK, Page, short_decimal, title_of
-from mpiwhale.report.projection import MOST_SLENDER, MOST_WITH_HIDDEN_EDGES, View
-from mpiwhale.report.scene import Flags, Scene, scene_of
+from mpiwhale.numbers.printing import short_decimal
+from mpiwhale.report.plots.axes import corners_of, draw_box, draw_compass
+from mpiwhale.report.plots.projection import MOST_SLENDER, MOST_WITH_HIDDEN_EDGES, View
+from mpiwhale.report.plots.scene import Flags, Scene, scene_of
+from mpiwhale.report.plots.text import FAINT, INK, Page, title_of
 from mpiwhale.results.listing import Listing
-from mpiwhale.results.whale_listing import WhaleListing
 
 _RED = "#d1121b"
 _SHADOW = np.array([0.66, 0.76, 0.86])
@@ -43,7 +43,7 @@ def _draw_edges(axes: Axes, scene: Scene, is_red: Flags) -> None:
 
 
 def _draw_marks(axes: Axes, scene: Scene) -> Flags:
-    """Returns which vertices are circled."""
+    """Mark the layers and circle the canonical vertices, and return which are circled."""
     count = len(scene.points)
     in_front = np.isin(np.arange(count), scene.edges[scene.in_front]) | (count == 1)
     shown = in_front | (count <= MOST_WITH_HIDDEN_EDGES)
@@ -60,7 +60,7 @@ def _draw_marks(axes: Axes, scene: Scene) -> Flags:
 
 
 def _draw_labels(page: Page, scene: Scene, circled: Flags, denominator: int) -> None:
-    """The coordinates of the circled vertices, if they are few and short."""
+    """Write the coordinates of the circled vertices, if they are few and short."""
     if circled.sum() > _MOST_LABELS:
         return
     spans = [Fraction(max(axis) - min(axis), denominator) for axis in scene.points.T.tolist()]
@@ -76,13 +76,13 @@ def _draw_labels(page: Page, scene: Scene, circled: Flags, denominator: int) -> 
             page.write(text, place)
 
 
-def _draw_legend(axes: Axes, has_red: bool) -> Legend:
+def _draw_legend(axes: Axes, is_red: Flags) -> Legend:
     marks = (("even layer", "white", 5), ("odd layer", INK, 5), ("canonical", "none", 11))
     handles = [
         Line2D([], [], ls="", color=INK, marker="o", mfc=fill, markersize=size, label=name)
         for name, fill, size in marks
     ]
-    if has_red:
+    if is_red.any():
         handles.append(Line2D([], [], linewidth=1.8, color=_RED, label=r"edge along $\mathbf{1}$"))
     return axes.legend(
         handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4,
@@ -107,7 +107,7 @@ def _frame(axes: Axes, scene: Scene, dimension: int) -> None:
         axes.set_axis_off()
 
 
-def _draw_axes(page: Page, scene: Scene, has_compass: bool) -> None:
+def _draw_axes(page: Page, scene: Scene, listing: Listing) -> None:
     axes, projection = page.axes, scene.projection
     if axes.axison:
         left, bottom, right, top = axes.viewLim.extents
@@ -117,27 +117,27 @@ def _draw_axes(page: Page, scene: Scene, has_compass: bool) -> None:
         page.avoid(axes.xaxis, axes.yaxis)
     elif projection.box is not None:
         draw_box(page, projection, projection.box)
-    elif has_compass:
+    elif listing.shape.rank > 0 and not listing.shape.zonotope.follows_paper:
         draw_compass(page, projection)
 
 
-def drawing(listing: Listing, marked: bool, view: View | None = None) -> Figure:
-    """If `marked`, with the layers, the canonical vertices and the whale's edges along 1."""
+def drawing(listing: Listing, kind: str, view: View | None = None) -> Figure:
+    """Draw the "shape", or mark its "layers", canonical vertices and a whale's edges along 1."""
     shape, scene, figure = listing.shape, scene_of(listing, view), Figure(figsize=(6.4, 5.4))
-    axes, is_whale = figure.subplots(), isinstance(listing, WhaleListing)
+    axes, is_whale = figure.subplots(), shape.zonotope.follows_paper
     _frame(axes, scene, shape.dimension)
     page = Page(axes)
     if not is_whale:  # whose picture is the paper's
         lines = filter(None, [title_of(listing), scene.projection.remark])
         page.avoid(axes.set_title("\n".join(lines)))
-    _draw_axes(page, scene, has_compass=not is_whale and shape.rank > 0)
+    _draw_axes(page, scene, listing)
     _draw_faces(axes, scene)
     starts, ends = scene.points[scene.edges.T]
-    is_red = (abs(ends - starts) == 1).all(axis=1) & (marked and is_whale)
+    is_red = (abs(ends - starts) == 1).all(axis=1) & (kind == "layers" and is_whale)
     _draw_edges(axes, scene, is_red)
-    if marked:
+    if kind == "layers":
         circled = _draw_marks(axes, scene)
-        page.avoid(_draw_legend(axes, bool(is_red.any())))
+        page.avoid(_draw_legend(axes, is_red))
         _draw_labels(page, scene, circled, shape.denominator)
     elif shape.rank < 3:
         x, y = scene.places.T

@@ -1,4 +1,4 @@
-"""A zonotope of at most three dimensions, in a parallel projection."""
+"""Work out what is seen of a zonotope of at most three dimensions."""
 
 from typing import Any, NamedTuple
 
@@ -7,10 +7,16 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import shortest_path
 
-from mpiwhale.report.mesh import mesh_of
-from mpiwhale.report.projection import Floats, Projection, View, along_own_axes, in_box, in_plane
+from mpiwhale.report.export import listed_mesh
+from mpiwhale.report.plots.projection import (
+    Floats,
+    Projection,
+    View,
+    along_own_axes,
+    in_box,
+    in_plane,
+)
 from mpiwhale.results.listing import Listing
-from mpiwhale.results.whale_listing import WhaleListing
 
 Flags = NDArray[np.bool_]
 
@@ -18,6 +24,8 @@ _LIGHT = np.array([-0.35, 0.65, 0.67])
 
 
 class Scene(NamedTuple):
+    """All that a drawing shows."""
+
     #: For each vertex: its point over the shape's denominator, and its place on the page.
     points: NDArray[Any]
     places: Floats
@@ -37,8 +45,8 @@ def _sides(face: list[int]) -> list[tuple[int, int]]:
 
 
 def _is_canonical(listing: Listing, points: NDArray[Any]) -> Flags:
-    """The whale's are, as in the paper, all vertices with nondecreasing coordinates."""
-    if isinstance(listing, WhaleListing):
+    """Flag the stored vertices, or as in the paper a whale's whose coordinates never fall."""
+    if listing.shape.zonotope.follows_paper:
         return np.diff(points, axis=1).min(axis=1, initial=0) == 0
     pieces = (listing.points(rows) for layer in listing.layers for rows in listing.rows(layer))
     stored = {tuple(point) for piece in pieces for point in piece.tolist()}
@@ -51,7 +59,8 @@ def _outward_normal(corners: Floats) -> Floats:
 
 
 def scene_of(listing: Listing, view: View | None = None) -> Scene:
-    points, faces = mesh_of(listing)
+    """Project a complete result, from the view or else from one that shows it clearly."""
+    points, _, faces = listed_mesh(listing)
     rank, count = listing.shape.rank, len(points)
     pairs = sorted({side for face in faces for side in _sides(face)}) or [(0, 1)] * rank
     edges = np.array(pairs, np.int64).reshape(-1, 2)
@@ -62,7 +71,7 @@ def scene_of(listing: Listing, view: View | None = None) -> Scene:
     shape, projection = listing.shape, None
     if shape.dimension <= 2:
         projection = in_plane(shape, points)
-    elif shape.dimension == 3 and (view or not isinstance(listing, WhaleListing)):
+    elif shape.dimension == 3 and (view or not listing.shape.zonotope.follows_paper):
         projection = in_box(shape, points, edges, view)
     projection = projection or along_own_axes(shape, points, edges, view, is_canonical, base)
     space = projection.space

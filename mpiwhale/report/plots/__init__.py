@@ -1,0 +1,1 @@
+"""Draw a result: its zonotope, or charts of its totals."""

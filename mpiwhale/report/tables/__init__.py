@@ -1,0 +1,1 @@
+"""Print the tables of the paper for any result."""
