@@ -79,7 +79,8 @@ def decode(data: bytes) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").translate(_TYPOGRAPHY)
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS
     if control := _CONTROL.search(text):
-        raise at_line(text.count("\n", 0, control.start()) + 1, "this is binary data, not text")
+        line = text.count("\n", 0, control.start()) + 1
+        raise at_line(line, f"this is binary data, not text: it has the code {control[0]!r}")
     return text
 
 

@@ -42,6 +42,7 @@ READ = [
     ("#,x,y\n1,5,0\n2,0.5,-3\n3,2,7\n", f"line 1 (header) and {LABELS}"),
     ("| # | x | y |\n|---|---|---|\n| 1 | 5 | 0 |\n| 2 | 0.5 | -3 |\n| 3 | 2 | 7 |", LABELS),
     ("# id x y\n0 5 0\n1 0.5 -3\n2 2 7\n", LABELS),
+    ("<b>R&D</b>,5,0\nsales,0.5,-3\nlegal,2,7\n", LABELS),
     ("left 5 0\nright 0.5 -3\nup 2 7\n", LABELS),
 ]
 TOTALS = [
@@ -87,6 +88,7 @@ DOUBTED = [
     ("name,x,y\nsalt,5,0\n% fat,2,7\nsugar,0,1\n", 2, 2, "line 3: it is left out as a comment"),
     ("Joint,1,2,3\nknee,4,0,2\nhip,0,1,1\n", 3, 3, "line 1: it is read as data, but may be a head"),
     ("x,y,kaikki\n5,0,5\n1,1,2\n", 2, 3, "the column 'kaikki' is read as data"),
+    ("index left right\n1.0 5 0\n2.0 1 1\n", 2, 2, "left out as row numbers"),
     ("Row vectors\n1 0\n0 1\n", 2, 2, "may number the rows"),
     ("east,1,0\nnorth,0,1\ndiagonal,1,1\n", 3, 2, "line 3: 'diagonal' is read as a generator"),
     ("Äpfel,5,0\nBirnen,1,1\nGesamt,9,1\n", 3, 2, "line 3: 'Gesamt' is read as a generator"),

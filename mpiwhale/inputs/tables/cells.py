@@ -13,7 +13,7 @@ from mpiwhale.numbers.parsing import quoted
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
 _HAS_DATA = re.compile(r"""(?:^|[\s,;|&])["'$]?[+-]?(?:[.,]?[0-9¼-¾⅐-⅞]|\\[dt]?frac)|√|qrt""")
-_PROSE = re.compile(r"""[\s,;|"']*(?![sS]qrt[(\[\d])[^\W\d¼-¾⅐-⅞]""")
+_PROSE = re.compile(r"""[\s,;|"'<]*(?![sS]qrt[(\[\d])[^\W\d¼-¾⅐-⅞]""")
 _COMMA_DECIMAL = re.compile(r"[+-]?[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[,\s][0-9]{3})+")
 # An empty cell, or part of a rule such as ---|---. A lone dash may stand for a number.

@@ -16,7 +16,7 @@ from mpiwhale.inputs.tables.kinds import (
     is_word,
 )
 from mpiwhale.inputs.text import Line, at_line
-from mpiwhale.numbers.parsing import quoted
+from mpiwhale.numbers.parsing import looks_numeric, quoted
 
 _UNIT = re.compile(r"[(\[<].*[)\]>]|[-%°]|[mkcnµ]?[mgsNAVW](/s(\^?2|²)?)?|deg|rad|Hz")
 _KEPT = "the first column is read as data, but may number the rows"
@@ -69,8 +69,8 @@ def _is_title(document: Document, names: list[str], firsts: list[str]) -> bool:
     has_symbol = any(is_name(name) and not is_word(name) for name in names)
     if document.separator != " " or document.options.use_columns or has_symbol or not is_reserved:
         return False
-    if not all(map(str.isdecimal, firsts)):
-        return not are_names(firsts)
+    if not all(cell.removesuffix(".0").isdecimal() for cell in firsts):
+        return all(map(looks_numeric, firsts))
     is_phrase = is_sentence(names) or first == "row" and len(names) == 2
     may_be_labels = INDEX_NAME.fullmatch(first) and len(set(firsts)) == len(firsts)
     is_long_count = counts_rows(firsts) and max(len(names), len(firsts)) > 2

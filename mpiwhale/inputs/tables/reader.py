@@ -114,6 +114,7 @@ def _check_comments(document: Document, header: int, first: Cells, places: list[
         ):
             advice = "start its label with a letter if it is one, or else the line with '# '"
             document.warn(f"it is left out as a comment, but may be a row: {advice}", line.number)
+            return
 
 
 def _numbers(

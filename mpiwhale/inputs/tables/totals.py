@@ -16,10 +16,9 @@ from mpiwhale.numbers.parsing import parse_number, quoted
 
 # Three letters, two of an East Asian script, or the sign of a sum; but not g1, Fx or a+b.
 _WORDS = re.compile(r"(?!.*[\d+]).*([^\W_]{3}|[\u2e80-\ud7af]{2}).*|[Σσ∑]")
+_DECIMALS = re.compile(r"[+-]?[0-9]{0,25}[.,](?=0*[1-9])([0-9]{1,25})")
 _DROP = "put '# ' before it to leave it out"
 _KEEP = "label it like g1 if it is a generator"
-#: Fewer digits than these may agree with the sums by chance.
-_TELLING_DIGITS = 3
 
 
 class Rounded(NamedTuple):
@@ -41,7 +40,8 @@ def without_totals(document: Document, rows: list[Cells]) -> list[Cells]:
     others = _without(rows, suspects)
     if not suspects or not others:
         return rows
-    sums = _sums(others)
+    sums = list(map(_sum, _columns(others)))
+    has_labels, are_units = bool(_label(others[0])), _are_unit_vectors(others)
     dropped: list[int] = []
     kept = []
     for i in suspects:
@@ -54,12 +54,15 @@ def without_totals(document: Document, rows: list[Cells]) -> list[Cells]:
         elif not (is_sum and i == 0 or is_last and (is_sum or _matches(row, sums, len(others)))):
             kept.append(i)
             continue
-        elif labels[i] and not dropped and _may_be_chance(row, others, all_words=all_words):
-            is_common = all_words and _is_root(row) or _are_unit_vectors(others)
-            if is_last and is_sum and not is_common:
+        elif labels[i] and has_labels and not dropped:
+            is_long_sum = is_sum and is_last and len(others) > 2 and len(_numbers(row)) > 1
+            may_be_chance = _is_root(row) or all_words and _is_short(row) and not is_long_sum
+            is_common = is_sum and are_units or all_words and _is_root(row)
+            if is_common or may_be_chance and not (is_sum and is_last):
+                kept.append(i)
+                continue
+            if may_be_chance:
                 raise at_line(row.line, f"this row may hold totals: put '# ' before it, or {_KEEP}")
-            kept.append(i)
-            continue
         dropped.append(i)
         document.skip_lines("totals", [row.line])
         document.warn(f"it is left out as totals: {_KEEP}", row.line)
@@ -84,29 +87,23 @@ def _suspects_among_words(rows: list[Cells], labels: list[str]) -> list[int]:
     last = len(rows) - 1
     if reserved := [i for i, label in enumerate(labels) if TOTAL_NAME.fullmatch(label)]:
         return [*reserved, last] if reserved[-1] == last - 1 > 1 else reserved
-    for places in ([last - 1, last], [last], [0]):
-        others = _without(rows, places)
-        if len(others) > 1:
-            sums, counts = _sums(others), (1, len(others)) if places[0] else (1,)
-            if all(any(_matches(rows[i], sums, count) for count in counts) for i in places):
-                return places
+    if last < 2:
+        return []
+    columns = _columns(rows)
+    for start, stop in ((0, last - 1), (0, last), (1, last + 1)):
+        places = [0] if start else list(range(stop, last + 1))
+        sums, counts = [_sum(column[start:stop]) for column in columns], {1, 1 if start else stop}
+        if stop > 1 and all(any(_matches(rows[i], sums, n) for n in counts) for i in places):
+            return places
     # Totals that are out of date are still right in some column, or the largest in all.
-    columns = list(zip(*([x.value for x in _numbers(row)] for row in rows), strict=False))
-    is_largest = all(abs(column[-1]) == max(map(abs, column)) for column in columns)
-    has_sum = any(0 != column[-1] == sum(column[:-1]) for column in columns)
-    return [last] if last > 1 and (is_largest or has_sum) and not _is_root(rows[last]) else []
+    is_largest = all(abs(column[-1].value) == max(abs(x) for x, _ in column) for column in columns)
+    has_sum = any(0 != column[-1].value == _sum(column[:-1]).value for column in columns)
+    return [last] if (is_largest or has_sum) and not _is_root(rows[last]) else []
 
 
-def _may_be_chance(row: Cells, others: list[Cells], *, all_words: bool) -> bool:
-    """Say whether a generator might well agree with the sums or means as this row does."""
-    if not _label(others[0]):
-        return False
-    numbers, is_sum = _numbers(row), _matches(row, _sums(others))
-    if _is_root(row) or is_sum and _are_unit_vectors(others):
-        return True
-    digits = sum(character.isdigit() for value, _ in numbers for character in f"{value:g}")
-    is_long_sum = is_sum and row.line > others[-1].line and len(others) > 2 and len(numbers) > 1
-    return all_words and digits < _TELLING_DIGITS and not is_long_sum
+def _is_short(row: Cells) -> bool:
+    """Say whether a row has fewer than three digits, and so may equal the sums by chance."""
+    return sum(digit.isdigit() for value, _ in _numbers(row) for digit in f"{value:g}") < 3
 
 
 def _is_root(row: Cells) -> bool:
@@ -116,30 +113,40 @@ def _is_root(row: Cells) -> bool:
 
 def _are_unit_vectors(rows: list[Cells]) -> bool:
     """Say whether each row lies on an axis of its own, so that their sum is a box's diagonal."""
+    if len(rows) > len(rows[0].cells):
+        return False
     axes = [tuple(j for j, (value, _) in enumerate(_numbers(row)) if value) for row in rows]
     return len(set(axes)) == len(rows) > 1 and all(len(axis) <= 1 for axis in axes)
 
 
 def _rounded(cell: str) -> Rounded | None:
-    try:
-        value = float(parse_number(cell.replace(",", ".")))
-    except (InputError, OverflowError):
-        return None
-    decimals = re.fullmatch(r"[+-]?\d*[.,](\d*[1-9]\d*)", cell[:50])
-    return Rounded(value, abs(value) * 1e-12 + (0.5 * 10.0 ** -len(decimals[1]) if decimals else 0))
+    if decimals := _DECIMALS.fullmatch(cell):
+        value, error = float(cell.replace(",", ".")), 0.5 * 10.0 ** -len(decimals[1])
+    else:
+        try:
+            value, error = float(parse_number(cell.replace(",", "."))), 0.0
+        except (InputError, OverflowError):
+            return None
+    return Rounded(value, error + abs(value) * 1e-12)
 
 
 def _numbers(row: Cells) -> list[Rounded]:
     return [number for number in map(_rounded, row.cells) if number]
 
 
-def _sum(rows: list[Cells], place: int) -> Rounded:
-    terms = _numbers(Cells(0, [row.cells[place] for row in rows if place < len(row.cells)]))
-    return Rounded(sum(term.value for term in terms), math.hypot(*(term.error for term in terms)))
+def _column(rows: list[Cells], place: int) -> list[Rounded]:
+    """Return the numbers of a column, with 0 for any other cell."""
+    cells = (row.cells[place] if place < len(row.cells) else "0" for row in rows)
+    return [_rounded(cell) or Rounded(0, 0) for cell in cells]
 
 
-def _sums(rows: list[Cells]) -> list[Rounded]:
-    return [_sum(rows, j) for j, cell in enumerate(rows[0].cells) if _rounded(cell)]
+def _columns(rows: list[Cells]) -> list[list[Rounded]]:
+    return [_column(rows, j) for j, cell in enumerate(rows[0].cells) if _rounded(cell)]
+
+
+def _sum(terms: list[Rounded]) -> Rounded:
+    values, errors = zip(*terms, strict=True)
+    return Rounded(sum(values), math.hypot(*errors))
 
 
 def _matches(row: Cells, sums: list[Rounded], count: int = 1) -> bool:
@@ -157,7 +164,7 @@ def warn_of_unlabelled_sum(document: Document, rows: list[Cells]) -> None:
     if len(others) < 2 + (len(last.cells) == 1):
         return
     for j, cell in enumerate(last.cells):
-        if not (_rounded(cell) and _matches(Cells(0, [cell]), [_sum(others, j)])):
+        if not (_rounded(cell) and _matches(Cells(0, [cell]), [_sum(_column(others, j))])):
             return
     if not _are_unit_vectors(others):
         document.warn(f"it is the sum of the rows above, but read as data: {_DROP}", last.line)
