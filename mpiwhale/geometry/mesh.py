@@ -96,6 +96,7 @@ def edge_batches(zonotope: ReducedZonotope, dtype: Dtype) -> Iterator[Array]:
         for points, signs in signed_vertex_batches(zonotope, dtype)
     ]
     points, masks = map(np.concatenate, zip(*batches, strict=True))
+    masks = np.ascontiguousarray(masks)  # so that each row can be viewed as one key
     whole = f"V{masks.shape[1]}"
     order = np.argsort(masks.view(whole).ravel())
     points, masks = points[order], masks[order]

@@ -48,6 +48,13 @@ def json_text(value: Any) -> str:
     return f'"{number}"' if isinstance(number, str) else repr(number)
 
 
+def printer_for(language: str, *, decimals: bool) -> Printer:
+    """Return the printer for an output in "json" or any other language."""
+    if decimals:
+        return decimal_text
+    return json_text if language == "json" else format_number
+
+
 def grouped_text(value: int, separator: str) -> str:
     """Return an integer with its digits in groups of three."""
     return format(value if abs(value) < _LONG else Decimal(value), ",").replace(",", separator)

@@ -164,11 +164,11 @@ def _obj(rows: Rows, printer: Printer) -> Chunks:
 def _json(rows: Rows, printer: Printer) -> Chunks:
     if rows.name == "inequalities":
         yield b'{"facets": '
-        around = [*framed(rows.width - 1, '{"normal": [', ", ", '], "offset": '), "}"]
+        normal = framed(rows.width - 1, '{"normal": [', ", ", '], "offset": ')
+        yield from _json_list(rows, printer, [*normal, "}"])
     else:
         yield b'{"vertices": '
-        around = framed(rows.width, "[", ", ", "]")
-    yield from _json_list(rows, printer, around)
+        yield from _json_list(rows, printer, framed(rows.width, "[", ", ", "]"))
     yield b"}\n"
 
 

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from mpiwhale.errors import Error, InputError, one_line
 from mpiwhale.native.watchdog import drafting
-from mpiwhale.numbers.printing import Printer, decimal_text, format_number, json_text
+from mpiwhale.numbers.printing import printer_for
 from mpiwhale.units import format_size
 
 logger = logging.getLogger(__name__)
@@ -34,12 +34,12 @@ class Output:
         source: Path | None = None,
     ) -> None:
         self.path, self.force, self.decimals = path, force, decimals
+        self.suffix = path.suffix.lower() if path else ".json" if json else ".txt"
+        self.printer = printer_for(self.suffix[1:], decimals=decimals)
         if path is None:
-            self.suffix = ".json" if json else ".txt"
             if force:
                 logger.warning("warning: --force does nothing without -o")
             return
-        self.suffix = path.suffix.lower()
         if json and self.suffix != ".json":
             raise InputError(f"{path} would not hold JSON: end it in .json, or leave out --json")
         if self.suffix not in suffixes:
@@ -49,13 +49,6 @@ class Output:
         if source and source.exists() and path.exists() and path.samefile(source):
             raise InputError(f"{path} is the result itself: choose another name")
         self._check(path)
-
-    @property
-    def printer(self) -> Printer:
-        """Return the function that writes a number in this output."""
-        if self.decimals:
-            return decimal_text
-        return json_text if self.suffix == ".json" else format_number
 
     def _check(self, path: Path, size: int = 0) -> None:
         if path.exists() and not path.is_file():

@@ -99,6 +99,13 @@ def test_the_other_formats_are_those_of_export(given, command, name):
             assert first == second
 
 
+def test_the_graph_with_more_directions_than_a_byte_has_bits(command, whale_file):
+    command("vertices", "-d", 4, "-o", "direct.edges")
+    command("export", whale_file(4), "-o", "exported.edges")
+    direct, exported = (Path(f"{stem}.edges").read_text() for stem in ("direct", "exported"))
+    assert sorted(direct.splitlines()) == sorted(exported.splitlines())
+
+
 @pytest.mark.parametrize("name", ["solid", "fractions", "flat"])
 def test_many_rows_are_streamed(given, name, monkeypatch, caplog):
     held = {what: given(name, what) for what in ("vertices", "facets")}

@@ -16,6 +16,8 @@ from mpiwhale.store.reader import open_file
 
 
 class _Sizes(NamedTuple):
+    """The totals of one file."""
+
     is_whale: bool
     #: By the keys of their columns. A count has some only if it was asked for them.
     numbers: dict[str, int]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-from mpiwhale.numbers.printing import Printer, decimal_text, format_number, grouped_text, json_text
+from mpiwhale.numbers.printing import Printer, grouped_text, printer_for
 
 STYLES = ("text", "markdown", "csv", "latex")
 _LOOK_AHEAD = 20_000  # rows that are aligned together
@@ -59,14 +59,12 @@ class Style(NamedTuple):
     @property
     def printer(self) -> Printer:
         """Return the function that writes a coordinate or a ratio in full."""
-        if self.decimals:
-            return decimal_text
-        return json_text if self.name == "json" else format_number
+        return printer_for(self.name, decimals=self.decimals)
 
     def integers(self, values: Iterable[int]) -> list[str]:
         """Return the cells of some counts, with their digits in groups if people read them."""
         if self.name in ("csv", "json") or self.is_loadable:
-            return list(map(json_text if self.name == "json" else format_number, values))
+            return list(map(printer_for(self.name, decimals=False), values))
         return [grouped_text(value, r"\," if self.name == "latex" else ",") for value in values]
 
     def plain(self, path: str) -> str:
