@@ -1,6 +1,7 @@
-"""The paper's test, as printed: one LP for each edge that a vertex might gain or lose.
+"""Decides vertices by the paper's test: one LP for each edge that a vertex might gain or lose.
 
-HiGHS proposes a certificate or a Farkas proof, and integers decide.
+This is the twin of the simplex methods in C, the whale's included. HiGHS proposes a certificate
+or a Farkas proof, and integers decide.
 """
 
 from collections.abc import Sequence
@@ -18,6 +19,8 @@ from mpiwhale.exact.simplex import separate
 
 
 class PlainVertexSolver:
+    """The twin of `VertexSolver`."""
+
     def __init__(self, normals: Sequence[Sequence[int]], certificate_bound: int) -> None:
         self._normals = np.array(normals, dtype=object)
         self._floats = np.array([[x / max(map(abs, row)) for x in row] for row in normals])
@@ -25,6 +28,7 @@ class PlainVertexSolver:
         self._certify = lru_cache(maxsize=2**16)(self._decide)
 
     def solve(self, members: Sets) -> tuple[Sets, Exact]:
+        """Return the walls and a primitive certificate of each set, which must be a vertex."""
         size = len(self._normals)
         walls, certificates = np.zeros((len(members), size), bool), []
         for place, flags in enumerate(unpack(members, size)):
@@ -40,25 +44,33 @@ class PlainVertexSolver:
 
     def _decide(self, flags: bytes) -> list[int] | None:
         signs = 2 * np.frombuffer(flags, np.uint8).astype(np.int64)[:, None] - 1
-        rows = self._normals * signs
-        proposal = _least_violation(self._floats * signs)
-        if proposal.success and proposal.fun < 0.5:
-            certificate = self._rounded(proposal.x[:-1], rows)
-            if certificate:
-                return certificate
-        elif proposal.success:
-            culprits = rows[proposal.ineqlin.marginals < 0]
-            if len(culprits) and separate(culprits) is None:
-                return None
-        return separate(rows)
+        return find_certificate(self._normals * signs, self._floats * signs, self._bound)
 
-    def _rounded(self, direction: NDArray[Any], rows: NDArray[Any]) -> list[int] | None:
-        for factor in (1, len(direction)):  # the second leaves room for all rounding errors
-            integers = [round(factor * float(entry)) for entry in direction]
-            if rows.dot(np.array(integers, dtype=object)).min() > 0:
-                certificate = [entry // gcd(*integers) for entry in integers]
-                return certificate if max(map(abs, certificate)) <= self._bound else None
-        return None
+
+def find_certificate(rows: Exact, floats: NDArray[np.float64], bound: int) -> list[int] | None:
+    """Return coprime integers c with c·a ≥ 1 for every row a, or None if there are none.
+
+    HiGHS sees `floats`, which are positive multiples of the rows. Where its answer is not
+    confirmed, or has an entry above `bound`, the exact simplex method takes over.
+    """
+    proposal = _least_violation(floats)
+    if proposal.success and proposal.fun < 0.5:
+        certificate = _rounded(proposal.x[:-1], rows)
+        if certificate and max(map(abs, certificate)) <= bound:
+            return certificate
+    elif proposal.success:
+        culprits = rows[proposal.ineqlin.marginals < 0]
+        if len(culprits) and separate(culprits) is None:
+            return None
+    return separate(rows)
+
+
+def _rounded(direction: NDArray[np.float64], rows: Exact) -> list[int] | None:
+    for factor in (1, len(direction)):  # the second outweighs all rounding errors
+        integers = [round(factor * float(entry)) for entry in direction]
+        if rows.dot(np.array(integers, dtype=object)).min() > 0:
+            return [entry // gcd(*integers) for entry in integers]
+    return None
 
 
 def _least_violation(rows: NDArray[Any]) -> Any:
