@@ -12,13 +12,15 @@ FLAGS = ["-O3", "-std=gnu11", "-fvisibility=hidden", "-ffp-contract=off", "-Wno-
 
 
 class PlainLibraries(build_ext):
-    """ctypes loads them, so their names carry no version of Python."""
+    """Names the libraries without a version of Python, since ctypes loads them."""
 
     def get_ext_filename(self, fullname: str) -> str:
         return str(Path(*fullname.split(".")).with_suffix(".so"))
 
 
 class WheelForAnyPython(bdist_wheel):
+    """Tags the wheel for every Python 3 on this platform."""
+
     def get_tag(self) -> tuple[str, str, str]:
         return "py3", "none", super().get_tag()[2]
 

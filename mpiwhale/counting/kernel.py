@@ -34,7 +34,7 @@ class Form(NamedTuple):
 
 
 def _inverses(prime: int) -> NDArray[np.int16]:
-    """2^32 / a, for a from 0 up to the prime. The same for a from -prime lies before it."""
+    """Return 2^32 / a, for a from 0 up to the prime. The same from -prime on lies before it."""
     inverses = [a and 2**32 * pow(a, -1, prime) % prime for a in range(prime)]
     return np.array([*inverses, *inverses, 0], np.int16)[prime:]
 

@@ -21,7 +21,7 @@ _LARGE_ENTRIES = 2**17
 
 
 def _blank_words(count: int, *, is_large: bool) -> NDArray[np.uint32]:
-    """Zeros that take memory only once touched. Huge pages halve the time of a large table."""
+    """Return zeros that take memory only once touched. Huge pages halve a large table's time."""
     pages = mmap.mmap(-1, 4 * count, mmap.MAP_PRIVATE)
     if is_large:
         with suppress(AttributeError, OSError):

@@ -19,7 +19,7 @@ def to_limbs(integers: Any, limbs: int) -> NDArray[np.uint64]:
     if limbs == 1:
         return np.array(integers, np.int64, order="C").view(np.uint64)[..., None]
     values, size = np.array(integers, object), 8 * limbs
-    data = b"".join([int(x).to_bytes(size, "little", signed=True) for x in values.flat])
+    data = bytearray().join([int(x).to_bytes(size, "little", signed=True) for x in values.flat])
     return np.frombuffer(data, "<u8").astype(np.uint64, copy=False).reshape(*values.shape, limbs)
 
 

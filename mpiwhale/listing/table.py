@@ -1,4 +1,4 @@
-"""An owner's table of the distinct canonical vertices of a layer."""
+"""Keeps an owner's table of the distinct canonical vertices of a layer."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -12,7 +12,7 @@ from mpiwhale.store.rows import joined
 
 
 class VertexTable(Table):
-    """Every candidate is a vertex, so its row is made when it first arrives.
+    """A table in which every candidate is a vertex, so its row is made when it first arrives.
 
     A candidate whose stabiliser is zero is an exclusion. Exclusions save most when they come first.
     Their `weight` is their layer, and that of another candidate its parent's orbit modulo 2^64.
@@ -53,7 +53,7 @@ class VertexTable(Table):
         return np.ones(len(candidates), np.uint8)
 
     def _count_edges(self, weights: Rows, exclusions: Rows, fresh: Rows, entries: Rows) -> None:
-        """Each arrival stands for an edge at every vertex of its parent's orbit."""
+        """Count each arrival as an edge at every vertex of its parent's orbit."""
         layer = self._parents_layer
         steps = np.where(exclusions[fresh], weights[fresh] == layer, 2)
         self._steps += steps.astype(np.uint8).tobytes()

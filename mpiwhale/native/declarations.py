@@ -34,6 +34,7 @@ _INTEGERS: dict[str, Any] = {
 }
 _ELEMENTS = {**_INTEGERS, "double": ctypes.c_double, "char": ctypes.c_char, "void": None}
 _RESULTS = {"void": None, "int64_t": ctypes.c_int64}
+_set_field = ctypes.Structure.__setattr__
 _start_of: Any = (ctypes.c_char * 0).from_buffer
 
 
@@ -65,9 +66,6 @@ class Struct(ctypes.Structure):
         array: Any = (cls * len(structs))(*structs)
         array.originals = tuple(structs)
         return array
-
-
-_set_field = ctypes.Structure.__setattr__
 
 
 class _Variable(NamedTuple):

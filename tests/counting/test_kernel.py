@@ -5,6 +5,7 @@ from itertools import islice, product, starmap
 
 import numpy as np
 import pytest
+from flint import fmpz
 
 from mpiwhale.counting import flats, whale
 from mpiwhale.counting.faces import FlatSizes
@@ -155,6 +156,12 @@ def test_primes():
     assert list(flats.primes_below(3000))[::-1] == expected
     assert flats.is_prime(2**61 - 1)
     assert not flats.is_prime(3825123056546413051)  # fools every base up to 23
+
+
+@pytest.mark.parametrize("start", [2**31, 2**57, 2**58])
+def test_primes_are_those_of_flint(start):
+    numbers = range(start - 2000, start)
+    assert list(filter(flats.is_prime, numbers)) == [n for n in numbers if fmpz(n).is_prime()]
 
 
 @pytest.mark.parametrize("parts", [1, 6])

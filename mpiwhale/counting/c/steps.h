@@ -24,6 +24,6 @@ AVX2_BEGIN
 #endif
 #include "close.h"
 #if VECTOR_BYTES >= 32
-AVX2_END
+TARGET_END
 #endif
 #endif

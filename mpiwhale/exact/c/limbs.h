@@ -127,21 +127,21 @@ INLINE void add_product(Limb *restrict sum, const Limb *a, int64_t a_size, const
     }
 }
 
+INLINE void multiply_add_in(int64_t size, Limb *sum, const Limb *a, int64_t a_size, const Limb *b,
+                            int64_t b_size) {
+    Limb wide[size];
+    if (b_size < size) resize(wide, size, b, b_size), b = wide;
+    add_product(sum, a, a_size, b, size);
+}
+
 /* sum += a · b, in any sizes. */
 OUT_OF_LINE void multiply_add(int64_t size, Limb *sum, const Limb *a, int64_t a_size, const Limb *b,
                               int64_t b_size) {
-#define IN_SIZE(n) { Limb wide[n]; resize(wide, n, b, b_size); add_product(sum, a, a_size, wide, n); }
+#define IN_SIZE(n) case n: return multiply_add_in(n, sum, a, a_size, b, b_size)
     switch (size) {
-    case 1: IN_SIZE(1) break;
-    case 2: IN_SIZE(2) break;
-    case 3: IN_SIZE(3) break;
-    case 4: IN_SIZE(4) break;
-    case 5: IN_SIZE(5) break;
-    case 6: IN_SIZE(6) break;
-    case 7: IN_SIZE(7) break;
-    case 8: IN_SIZE(8) break;
-    default: IN_SIZE(size)
+        IN_SIZE(1); IN_SIZE(2); IN_SIZE(3); IN_SIZE(4); IN_SIZE(5); IN_SIZE(6); IN_SIZE(7); IN_SIZE(8);
     }
+    multiply_add_in(size, sum, a, a_size, b, b_size);
 }
 
 /* Modulo 2^64. An odd number is its own inverse to 3 bits, and Newton's step doubles them. */

@@ -154,7 +154,7 @@ static int round_four(Walk *walk, const int32_t *lines, double *normals, double 
     return sure;
 }
 
-AVX2_END
+TARGET_END
 #else
 #define round_four(...) 0
 #endif

@@ -104,7 +104,7 @@ static void certificate(const Tableau *t, Limb *out) {
     store_primitive(entries, t, out);
 }
 
-AVX2_END
+TARGET_END
 
 const Arithmetic vector_arithmetic = {load, pivot, certificate};
 #endif

@@ -51,6 +51,6 @@ EXPORT(void, NAMED(describe), (const Whale *whale, const int16_t *certificates, 
 }
 
 #if LANES > 8
-AVX2_END
+TARGET_END
 #endif
 #endif

@@ -1,7 +1,7 @@
 /* Solves the whale's LP in 64-bit integers, where the lanes of simplex.h give up.
  *
- * It is their twin, and measurably faster than the simplex method of listing/c: it prices the
- * generators by subset sums, and keeps no column for them.
+ * It is their twin. The simplex method of listing/c cannot stand in: it would find other
+ * certificates, and those are part of a result's bytes.
  *
  * Every entry is a minor of order at most 13 with entries 0 and ±1, but for one column of 0, 1
  * and 2. By Hadamard's bound it is below 2^26, so no product overflows. */
