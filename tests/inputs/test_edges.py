@@ -36,11 +36,10 @@ LIKE_EDGES = [
     ("Stadt,Nachbar\n" + EDGES, "line 1 (header)"),
     ("Road map\n" + EDGES.replace(",", " "), "line 1 (header)"),
     ("Run 3\n1 2\n2 3\n3 1\n", "line 1 (title)"),
-    ("von,nach\nKöln,Bonn\nBonn,Ulm\nUlm,Köln\n", "line 1 (header)"),
+    ("départ,arrivée\nLyon,Nice\nNice,Metz\nMetz,Lyon\n", "line 1 (header)"),
     (EDGES + "Edges,3\n", "line 4 (totals)"),
 ]
 REFUSED = [
-    ("Von,Nach\nKöln,Bonn\nBonn,Ulm\n", "line 1: this row may be a header"),
     ("u,v\n" + EDGES, "line 1: this row may be a header"),
     ("0,1\n" + EDGES, "line 1: this row may be a header"),
     ("source,target\n", "it holds no edge"),
@@ -152,3 +151,11 @@ def test_dimacs_keeps_its_lone_nodes(read_graph, said, text, row):
 def test_dimacs_with_more_nodes_than_it_states(read_graph, said):
     assert read_graph("p edge 2 2\ne 1 2\ne 2 3\n").dimension == 3
     assert "states '2' nodes" in said("WARNING")
+
+
+def test_a_lone_first_pair_is_an_edge_unless_it_is_reserved(read_graph, said):
+    cities = "Köln,Bonn\nBonn,Ulm\n"
+    assert len(read_graph("Von,Nach\n" + cities).generators) == 2
+    assert len(read_graph("test graph\nmill barn\nyard barn\n").generators) == 2
+    assert len(read_graph("Kiel,Jena\n" + cities).generators) == 3
+    assert "may be a title or a header" in said("WARNING")

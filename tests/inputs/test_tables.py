@@ -109,7 +109,6 @@ REFUSED = [
     ("cos 30 sin 30\n1 0\n", "line 1: 'cos' is not a number"),
     ("name,x,y\na,pi/2,pi/3\nb,1,0\nc,0,1\n", "line 2: 'pi/2' is not a number"),
     ("x y\n1 5 0\n2 7 1\n", "line 2: '1' may number the row"),
-    ("first,2,1\nsecond,1,3\nthird,3,4\n", "line 3: this row may hold totals"),
     (ROWS + "Source: notebook\n", "if that line is a note, put '# ' before it"),
     ("name,2020,2021\na,5,0\nb,1,1\n", "line 1: this row may be a header"),
     ("a,5,0\nb,1,1\nTotal,9,9\n", "line 3: 'total' is not the sum"),
@@ -134,6 +133,12 @@ def test_what_is_left_out_is_named(read, said, text, left_out):
 def test_totals_are_left_out_with_a_warning(read, said, text, left_out):
     assert read(text).generators == MATRIX
     assert left_out in said("INFO") and "left out as totals" in said("WARNING")
+
+
+def test_among_words_only_a_reserved_label_makes_totals(read, said):
+    assert len(read("first,2,1\nsecond,1,3\nSumme,3,4\n").generators) == 2
+    assert len(read("first,2,1\nsecond,1,3\nthird,3,4\n").generators) == 3
+    assert "'third' is read as a generator" in said("WARNING")
 
 
 def test_the_ways_out_of_doubtful_totals(read, said):

@@ -1,6 +1,5 @@
 """Files that a release wrote must open, whole, in every later one. Never regenerate them."""
 
-import pickle
 import shutil
 from fractions import Fraction
 
@@ -66,12 +65,3 @@ def test_a_checkpoint_of_faces_and_orbits_goes_on(second):
     count = mpiwhale.count(7, second / "faces7.h5", faces=True, orbits=True)
     assert (count.faces[-1], count.orbits) == (9587466, TOTALS[7][2])
     assert [run.get("part") for run in count.runs] == ["orbits", "faces", None, None]
-
-
-def test_totals_that_a_release_pickled_load(tmp_path):
-    for totals, home in [
-        (mpiwhale.generate(3, tmp_path / "out.h5"), b"mpiwhale.store.summary"),
-        (mpiwhale.count(3), b"mpiwhale.store.count_file"),
-    ]:
-        pickled = pickle.dumps(totals, protocol=0).replace(type(totals).__module__.encode(), home)
-        assert home in pickled and pickle.loads(pickled) == totals

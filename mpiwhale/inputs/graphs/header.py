@@ -14,10 +14,16 @@ from mpiwhale.inputs.text import at_line
 from mpiwhale.numbers.parsing import looks_numeric
 
 _ASK = "give --header to skip it, or --no-header if it is an edge"
-#: The columns of Gephi and NetworkX, Wireshark, igraph and SNAP, Spark, Neo4j, and Graphviz.
-_RESERVED = ("source target", "source destination", "from to", "src dst", "start end", "tail head")
-#: These symbols name columns as often as nodes.
-_SYMBOLS = ("u v", "i j")
+#: The columns of Gephi, NetworkX, igraph, Spark, Neo4j and others. Released versions read them
+#: so, and files rely on it. The list is closed: other words are judged by their form.
+_RESERVED = (
+    "source target", "source destination", "source dest", "origin destination", "from to",
+    "src dst", "src dest", "src tgt", "start end", "tail head", "von nach", "quelle ziel",
+)  # fmt: skip
+#: These name columns as often as nodes.
+_SYMBOLS = ("u v", "i j", "parent child")
+#: These end a title, as in "test graph".
+_SUBJECTS = ("graph", "network", "edges")
 _NODE = r"(?:node|vertex|id|name|index)"
 _WORD = re.compile(r"[^\W\d]{3}|[\u2e80-\ud7af]{2}")
 _MOST_TITLES = 20
@@ -75,7 +81,7 @@ def _is_text(rows: list[Cells], place: int, uses: Counter[str]) -> bool:
         return 2 * sum(uses[cell] > 1 for cell in cells) < len(cells)
     if uses[cells[0]] > 1 or place >= _MOST_TITLES:
         return False
-    if cells[0].endswith(":"):
+    if cells[0].endswith(":") or cells[-1].lower() in _SUBJECTS and _is_alone(row, uses):
         return True
     # The next row may be the header, and the last one a total.
     edges, own = rows[place + 2 : -1] or [rows[place + 1]], _forms([row])
@@ -150,10 +156,8 @@ def _check_first_edge(document: Document, rows: list[Cells], uses: Counter[str])
     cells, forms = first.filled, _forms(rest)
     if not rest or len(cells) != 2:
         return
-    lone_edges = sum(_is_alone(row, uses) for row in rest)
-    is_lone_pair = any(map(_WORD.search, cells)) and 2 * lone_edges < len(rest)
     is_pandas = cells == ["0", "1"] and "number" not in forms
-    if _is_alone(first, uses) and (is_lone_pair or _has_pair(cells, _SYMBOLS) or is_pandas):
+    if _is_alone(first, uses) and (_has_pair(cells, _SYMBOLS) or is_pandas):
         raise at_line(first.line, f"this row may be a header: {_ASK}")
     if _forms([first]) == forms == {"number"}:
         doubt = "a size or a header" if _may_be_size(cells, rest) else ""

@@ -71,7 +71,7 @@ def _is_title(document: Document, names: list[str], firsts: list[str]) -> bool:
         return False
     if not all(cell.removesuffix(".0").isdecimal() for cell in firsts):
         return all(map(looks_numeric, firsts))
-    is_phrase = is_sentence(names) or first == "row" and len(names) == 2
+    is_phrase = first != "index" and is_sentence(names) or first == "row" and len(names) == 2
     may_be_labels = INDEX_NAME.fullmatch(first) and len(set(firsts)) == len(firsts)
     is_long_count = counts_rows(firsts) and max(len(names), len(firsts)) > 2
     is_header = is_long_count or not is_phrase and (may_be_labels or counts_rows(firsts))

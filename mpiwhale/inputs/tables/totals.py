@@ -16,6 +16,13 @@ from mpiwhale.numbers.parsing import parse_number, quoted
 
 # Three letters, two of an East Asian script, or the sign of a sum; but not g1, Fx or a+b.
 _WORDS = re.compile(r"(?!.*[\d+]).*([^\W_]{3}|[\u2e80-\ud7af]{2}).*|[Σσ∑]")
+#: Where the numbers cannot tell totals from a generator, these labels do. Released versions read
+#: them so, and files rely on it. The list is closed: any other word gets a warning.
+_RESERVED = re.compile(
+    r"\b(tot|total[set]?|totaal|totaux|gesamt\w*|insgesamt|yhteensä|celkem|összesen|toplam|итого"
+    r"|всего|[合总總][计計]|합계|sums?|summ[ae]|somm[ae]|s[ou]ma|razem|all|overall)\b"
+    r"|^([σ∑]|mean|average|avg|mittelwert|moyenne)\W*$"
+)
 _DECIMALS = re.compile(r"[+-]?[0-9]{0,25}[.,](?=0*[1-9])([0-9]{1,25})")
 _DROP = "put '# ' before it to leave it out"
 _KEEP = "label it like g1 if it is a generator"
@@ -31,12 +38,13 @@ class Rounded(NamedTuple):
 def without_totals(document: Document, rows: list[Cells]) -> list[Cells]:
     """Return the rows but those of sums and means, with a warning for each that is left out."""
     labels = [_label(row) for row in rows]
-    suspects = [i for i, label in enumerate(labels) if label and _WORDS.fullmatch(label)]
+    reserved = {i for i, label in enumerate(labels) if label and _RESERVED.search(label.lower())}
+    suspects = [i for i, label in enumerate(labels) if _WORDS.fullmatch(label) or i in reserved]
     if len(rows) > 2 and rows[0].cells[0] and not rows[-1].cells[0] and not labels[-1]:
         suspects.append(len(rows) - 1)
     all_words = 2 * len(suspects) > len(rows)
     if all_words:
-        suspects = sorted(set(suspects).intersection(_suspects_among_words(rows, labels)))
+        suspects = sorted({*suspects} & {*_suspects_among_words(rows, labels), *reserved})
     others = _without(rows, suspects)
     if not suspects or not others:
         return rows
@@ -47,22 +55,16 @@ def without_totals(document: Document, rows: list[Cells]) -> list[Cells]:
     for i in suspects:
         row, is_last = rows[i], rows[i].line > others[-1].line
         is_sum = _matches(row, sums)
+        fits = is_sum and i == 0 or is_last and (is_sum or _matches(row, sums, len(others)))
+        is_common = all_words or _is_root(row) or is_sum and are_units  # among generators
+        may_be_generator = labels[i] and has_labels and not dropped and i not in reserved
         if TOTAL_NAME.fullmatch(labels[i]):
             if _numbers(row) and not is_sum:
                 problem = f"{quoted(labels[i].lower())} is not the sum of the other rows"
                 raise at_line(row.line, f"{problem}: put '# ' before it, or {_KEEP}")
-        elif not (is_sum and i == 0 or is_last and (is_sum or _matches(row, sums, len(others)))):
+        elif not fits or is_common and may_be_generator:
             kept.append(i)
             continue
-        elif labels[i] and has_labels and not dropped:
-            is_long_sum = is_sum and is_last and len(others) > 2 and len(_numbers(row)) > 1
-            may_be_chance = _is_root(row) or all_words and _is_short(row) and not is_long_sum
-            is_common = is_sum and are_units or all_words and _is_root(row)
-            if is_common or may_be_chance and not (is_sum and is_last):
-                kept.append(i)
-                continue
-            if may_be_chance:
-                raise at_line(row.line, f"this row may hold totals: put '# ' before it, or {_KEEP}")
         dropped.append(i)
         document.skip_lines("totals", [row.line])
         document.warn(f"it is left out as totals: {_KEEP}", row.line)
@@ -99,11 +101,6 @@ def _suspects_among_words(rows: list[Cells], labels: list[str]) -> list[int]:
     is_largest = all(abs(column[-1].value) == max(abs(x) for x, _ in column) for column in columns)
     has_sum = any(0 != column[-1].value == _sum(column[:-1]).value for column in columns)
     return [last] if (is_largest or has_sum) and not _is_root(rows[last]) else []
-
-
-def _is_short(row: Cells) -> bool:
-    """Say whether a row has fewer than three digits, and so may equal the sums by chance."""
-    return sum(digit.isdigit() for value, _ in _numbers(row) for digit in f"{value:g}") < 3
 
 
 def _is_root(row: Cells) -> bool:

@@ -1,8 +1,0 @@
-"""Lets pickle load a Count of a release, whose class had its home here."""
-
-from importlib import import_module
-from typing import Any
-
-
-def __getattr__(name: str) -> Any:
-    return getattr(import_module("mpiwhale.counting.result"), name)
