@@ -1,6 +1,7 @@
-"""Estimates the vertices and the flats of an arrangement, from a few flats of each rank.
+"""Estimates the vertices and the flats of a zonotope, from a few flats of each rank.
 
-docs/method/estimates.md explains the method.
+This is Knuth's estimator on the lattice of flats. The linear algebra is modulo one prime, where
+a minor that vanishes by chance hardly moves an estimate.
 """
 
 from itertools import accumulate
@@ -10,108 +11,122 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.estimates.estimate import CEILING
-from mpiwhale.estimates.residues import PRIME, Residues, distinct_lines, slopes
+from mpiwhale.estimates.sampling import MOST_SAMPLES, draw
+from mpiwhale.model.reduced import ReducedZonotope, whale_rows
 
-_MOST_FLATS = 4000
+Residues = NDArray[np.int64]
+
+#: Below 2^26, so that a sum of 2^11 products fits a word, and far from any round number.
+PRIME = 61_803_419
+#: Measured: the time for one hyperplane at one flat, and what each rank adds to it.
+_HYPERPLANE_SECONDS, _RANK_SECONDS = 90e-9, 2e-9
+#: A small flat hands on more in each later step, so it is drawn more often, by about this power
+#: of its size for each rank ahead. Any power is unbiased. This one strays least on root systems,
+#: and the cap keeps a few flats from taking the whole sample.
+_POWER_PER_RANK, _MOST_POWER = 0.3, 20
 
 
 class Census(NamedTuple):
+    """Holds the size of an arrangement."""
+
     hyperplanes: int
     vertices: float
-    #: Of each rank.
+    #: Of each rank, from 0 up.
     flats: list[float]
 
     @property
     def rank(self) -> int:
+        """The rank of the arrangement."""
         return len(self.flats) - 1
 
 
 def _binomials(n: int, count: int) -> list[float]:
-    """C(n, 0), C(n, 1) and so on."""
+    """Return C(n, 0), C(n, 1) and so on."""
     exact = accumulate(range(count - 1), lambda last, k: last * (n - k) // (k + 1), initial=1)
     return [float(min(value, CEILING)) for value in exact][:count]
 
 
 def general_position(hyperplanes: int, dimension: int) -> Census:
-    """No arrangement of that shape has more."""
+    """Return the census in general position, which no arrangement of that shape exceeds."""
     rank = min(hyperplanes, dimension)
     vertices = 2 * sum(_binomials(hyperplanes - 1, rank)) or 1
     return Census(hyperplanes, min(vertices, CEILING), [*_binomials(hyperplanes, rank), 1])
 
 
-def systematic(weights: NDArray[Any], count: int, random: np.random.Generator) -> NDArray[np.intp]:
-    """So many places, each drawn in proportion to its weight, and spread as evenly as may be."""
-    ends = np.cumsum(weights)
-    return np.searchsorted(
-        ends, (np.arange(count) + random.uniform(0.001, 0.999)) * ends[-1] / count
-    )
+def inverses(values: Residues, prime: int) -> Residues:
+    """Invert a flat array, by inverting the products of pairs. Zero counts as one."""
+    if len(values) <= 16:  # too few to be worth the calls of NumPy
+        return np.array([pow(value or 1, -1, prime) for value in values.tolist()], np.int64)
+    padded = np.ones(len(values) + len(values) % 2, np.int64)
+    np.maximum(values, 1, out=padded[: len(values)])
+    halves = padded.reshape(2, -1)
+    of_products = inverses(halves[0] * halves[1] % prime, prime)
+    return (halves[::-1] * of_products % prime).ravel()[: len(values)]
 
 
-def _classes(
-    forms: Residues, normals: Residues, random: np.random.Generator
+def _covers(
+    forms: Residues, normals: Residues, prime: int, random: np.random.Generator
 ) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:
-    """All covers of the flats: for each its flat, a new hyperplane, and how many are new."""
-    probes = random.integers(PRIME, size=(2, forms.shape[1])) @ forms % PRIME
-    first, second = (probes @ normals.T % PRIME).transpose(1, 0, 2)
+    """Return for each cover of each flat: that flat, a new hyperplane, and how many are new.
+
+    Normals that are parallel modulo the flat give the same cover. In a random plane they have
+    the same slope. The flat's own normals vanish there, and get the slope -1.
+    """
+    plane = random.integers(prime, size=(2, forms.shape[1])) @ forms % prime
+    rise, run = (plane @ normals.T % prime).transpose(1, 0, 2)
+    ratios = rise * inverses(run.ravel(), prime).reshape(run.shape) % prime
+    slopes = np.where(run > 0, ratios, np.where(rise > 0, prime, -1))
     size = len(normals)
-    keys = np.sort(slopes(first, second) * size + np.arange(size), axis=1)
-    directions, hyperplanes = np.divmod(keys, size)
-    starts = np.flatnonzero(np.diff(directions, axis=1, prepend=-2))
-    sizes = np.diff(starts, append=keys.size)
-    outside = directions.ravel()[starts] >= 0
-    return starts[outside] // size, hyperplanes.ravel()[starts[outside]], sizes[outside]
+    slopes, hyperplanes = np.divmod(np.sort(slopes * size + np.arange(size), axis=1), size)
+    starts = np.flatnonzero(np.diff(slopes, axis=1, prepend=-2))
+    lengths = np.diff(starts, append=slopes.size)
+    is_new = slopes.ravel()[starts] >= 0
+    return starts[is_new] // size, hyperplanes.ravel()[starts[is_new]], lengths[is_new]
 
 
-def _divide_out(forms: Residues, normals: Residues) -> Residues:
-    """For each flat, one form fewer, all of which vanish on its new normal too."""
+def _divide_out(forms: Residues, normals: Residues, prime: int) -> Residues:
+    """Return for each flat one form fewer, all of which vanish on its new normal too."""
     each = np.arange(len(forms))
-    values = forms @ normals[:, :, None] % PRIME
+    values = forms @ normals[:, :, None] % prime
     pivots = values[:, :, 0].argmax(axis=1)
-    left: Any = (forms * values[each, pivots, None] - values * forms[each, pivots, None]) % PRIME
+    left: Any = (forms * values[each, pivots, None] - values * forms[each, pivots, None]) % prime
     left[each, pivots] = left[:, -1]
     return left[:, :-1]
 
 
-def _of_full_rank(normals: Residues, random: np.random.Generator) -> Residues:
-    """The same arrangement, with no more coordinates than it needs."""
-    forms: Residues = np.eye(normals.shape[1], dtype=np.int64)[None]
-    rank = 0
-    while True:
-        mixed: Residues = random.integers(2**20, size=(1, len(normals))) @ normals % PRIME
-        if not (forms[0] @ mixed[0] % PRIME).any():
-            return normals @ random.integers(PRIME, size=(normals.shape[1], rank)) % PRIME
-        forms, rank = _divide_out(forms, mixed), rank + 1
+def _normals(zonotope: ReducedZonotope) -> tuple[Residues, int]:
+    """Return the normals modulo a prime, and that prime."""
+    if zonotope.is_whale:
+        return whale_rows(zonotope.dimension), PRIME
+    rows, prime = zonotope.field.modulo_a_prime(zonotope.on_axes(zonotope.lines.directions), PRIME)
+    return np.array(rows, np.int64).reshape(zonotope.size, zonotope.rank), prime
 
 
-def _seconds_for_a_flat(size: int, rank: int) -> float:
-    """Through all ranks. A model and no clock, so that an input always gets the same sample."""
-    return rank * (size * (60 + 2 * rank) + 4 * rank**2 + 150) * 1e-9
-
-
-def take_census(rows: Residues, seconds: float, seed: int = 0) -> Census:
-    """The sample has the size that takes about so long, but at least two flats."""
-    random = np.random.default_rng(seed)
-    normals = _of_full_rank(rows[distinct_lines(rows)], random)
+def take_census(zonotope: ReducedZonotope, seconds: float) -> Census:
+    """Take a census in about so much time. It reads no clock, so it always gives the same."""
+    normals, prime = _normals(zonotope)
     size, rank = normals.shape
+    most = general_position(size, rank)
     if rank <= 2 or rank == size:
-        return general_position(size, rank)
-    count = int(np.clip(seconds / _seconds_for_a_flat(size, rank), 2, _MOST_FLATS))
-    # A flat is the linear forms that vanish on its normals, and the sizes of the flats below it.
+        return most
+    seconds_per_sample = rank * size * (_HYPERPLANE_SECONDS + rank * _RANK_SECONDS)
+    count = int(np.clip(seconds / seconds_per_sample, 2, MOST_SAMPLES))
+    # A flat is the linear forms that vanish on its normals, and the sizes of a chain up to it.
     forms, sizes = np.eye(rank, dtype=np.int64)[None], np.zeros((1, 1))
-    weights, betti, flats = np.ones(1), [1.0], [1.0]
+    weights, betti, flats, random = np.ones(1), [1.0], [1.0], np.random.default_rng(0)
     for ranks_ahead in reversed(range(rank)):
-        parents, hyperplanes, added = _classes(forms, normals, random)
+        parents, hyperplanes, added = _covers(forms, normals, prime, random)
+        if not len(parents):  # the normals have a lower rank modulo this prime
+            return most
         grown = sizes[parents, -1] + added
         shares = weights[parents] * added / grown
         betti.append(min(betti[-1] * float(shares.sum()), CEILING))
-        # A small flat hands on more in every later step, so it is drawn more often and weighs less.
-        promise = (grown / grown.min()) ** -min(0.3 * ranks_ahead, 20)
-        chances = shares * promise
-        order = np.argsort(grown, kind="stable")
-        drawn = order[systematic(chances[order], count, random)]
-        weights = chances.sum() / shares.sum() / count / promise[drawn]
-        forms = _divide_out(forms[parents[drawn]], normals[hyperplanes[drawn]])
+        bias = (grown / grown.min()) ** -min(_POWER_PER_RANK * ranks_ahead, _MOST_POWER)
+        chances, by_size = shares * bias, np.argsort(grown, kind="stable")
+        drawn = by_size[draw(chances[by_size], count, random)]
+        weights = chances.sum() / shares.sum() / count / bias[drawn]
+        forms = _divide_out(forms[parents[drawn]], normals[hyperplanes[drawn]], prime)
         sizes = np.column_stack([sizes[parents[drawn]], grown[drawn]])
         inverse_mobius = (sizes[:, 1:] / (sizes[:, -1:] - sizes[:, :-1])).prod(axis=1)
         flats.append(max(betti[-1] * float(inverse_mobius @ weights), 1))
-    return Census(size, min(sum(betti), general_position(size, rank).vertices), flats)
+    return Census(size, min(sum(betti), most.vertices), flats)

@@ -1,155 +1,122 @@
-"""What a count will cost: its flats of each rank, times what some take on this machine."""
+"""Estimates a count: the flats that it stores of each rank, times what one of them takes."""
 
 import time
-from collections.abc import Callable
 from functools import partial
-from math import exp, log2
-from typing import Any, NamedTuple
+from math import log
 
 import numpy as np
 
+from mpiwhale.counting.choice import plan_count
+from mpiwhale.counting.faces import FIRST_ORIGINS
 from mpiwhale.counting.flats import flat_sizes
 from mpiwhale.counting.problem import Flats, last_stored_rank
 from mpiwhale.engine.problem import Rows
 from mpiwhale.engine.workload import Workload
 from mpiwhale.estimates.census import Census
-from mpiwhale.estimates.estimate import CEILING, Estimate, Job
+from mpiwhale.estimates.estimate import LAYER_SECONDS, PLAIN_SLOWNESS, Estimate, Job
+from mpiwhale.estimates.sampling import CARE_SECONDS, run_trial
+from mpiwhale.model.reduced import ReducedZonotope
 
-# What the loop adds to the kernels, in seconds.
-_FOR_A_LAYER, _FOR_A_CANDIDATE, _FOR_A_FLAT = 2e-3, 1e-7, 3e-7
-_FOR_A_BYTE_OF_FACES = 2e-9
-_WHALE_KERNEL_GAIN = 4
-_FILE_BYTES = 10_000
-#: For a rank, also once a busy machine has used up the time: any trial beats the model.
+#: Measured: what the loop adds to the kernel for a flat, for a cover, and for each byte that
+#: --faces adds to a cover.
+_FLAT_SECONDS, _COVER_SECONDS, _FACE_BYTE_SECONDS = 3e-7, 1e-7, 2e-9
+#: Measured, for the model: the kernel's time for an entry of a projected normal, for a pair of
+#: hyperplanes in the closing step, and for the canonical image of a cover.
+_ENTRY_SECONDS, _PAIR_SECONDS, _IMAGE_SECONDS = 2e-10, 5e-10, 2e-7
+#: The size of a row with three primes, for the model, and of a finished count's file.
+_ROW_BYTES, _FILE_BYTES = 52, 10_000
+#: For a rank, also when the time is used up. With less, the cost of a call would be all.
 _LEAST_SECONDS = 1e-3
-_MOST_CANDIDATES = 2**19
-#: A sample tells the number of distinct covers only if it holds this share of their parents.
-_TELLING_SHARE = 0.02
+#: Short orbits make more rows than flats / order. From one rank to the next that excess falls to
+#: about this power of itself: 777, 50, 8.2, 3.0 and 1.75 for the whale of d = 9.
+_EXCESS_POWER = 0.55
+#: For the model: even a vast group leaves up to this power of the flats. It is 0.25 for K(9, 9).
+_LEAST_ROWS_POWER = 0.25
+#: The usual rule for Chao's estimator: it needs this many things that were seen just twice.
+_LEAST_SEEN_TWICE = 10
 
 
-class _Layer(NamedTuple):
-    rows: float
-    seconds_for_a_row: float
+def set_up(job: Job, zonotope: ReducedZonotope) -> Flats:
+    """Return the problem that a count would solve."""
+    plan = plan_count(zonotope, job.symmetry, job.kernel, job.variant)
+    return plan.problem(FIRST_ORIGINS if job.faces else ())
 
 
-def _cost(job: Job, census: Census, layers: list[_Layer], row_bytes: float) -> Estimate:
-    rows = [layer.rows for layer in layers]
-    widest = max(rows)
-    return Estimate.of(
-        job,
-        census.vertices,
-        sum(rows),
-        sum(count * seconds + _FOR_A_LAYER * job.ranks for count, seconds in layers),
-        widest * (2 * row_bytes + 16),
-        sum(rows) * row_bytes + _FILE_BYTES if job.has_output else 0,
-    )._replace(workload=Workload(*zip(*layers, strict=True)))
+def group_order(problem: Flats) -> int:
+    """Return the order of the group. The central symmetry moves no hyperplane, but counts here."""
+    return 2 * problem.group_order
 
 
-def _modelled_seconds(job: Job, census: Census, rank: int, order: float, bits: int) -> float:
-    size, minor_bits = census.hyperplanes, census.rank * (bits - 1 + log2(census.rank + 1) / 4)
-    is_narrow, fields = minor_bits < 11, 1 + minor_bits // 57
-    slowness = 3000 if job.kernel == "plain" else 1
-    covers = size * fields * (census.rank * (census.rank - rank) + 20) * 1e-9 / (1 + 7 * is_narrow)
-    if rank < last_stored_rank(census.rank):
-        return slowness * (covers + size * (order > 1) * log2(order) * 1e-8)
-    # With no symmetry, the closing step looks only at the hyperplanes before the flat's second.
-    points = size if order > 1 or job.faces else size * min(1, 2.5 / (rank + 1))
-    pair = 8e-11 if is_narrow and not job.faces else 6e-10 if is_narrow else 3e-9
-    return slowness * (covers + points**2 * pair * (census.rank > 2))
+def _cost(job: Job, census: Census, work: Workload, row_bytes: float) -> Estimate:
+    layers = zip(work.rows, work.costs, strict=True)
+    seconds = sum(rows * each + LAYER_SECONDS * job.ranks for rows, each in layers)
+    memory = max(work.rows) * (2 * row_bytes + 16)  # in the table, with its hash and key, and out
+    disk = sum(work.rows) * row_bytes + _FILE_BYTES if job.has_output else 0
+    return Estimate.of(job, census.vertices, sum(work.rows), seconds, memory, disk, workload=work)
 
 
-def modelled_count(job: Job, census: Census, order: float, bits: int, is_tuned: bool) -> Estimate:
-    """Without any trial, from the order of the group and the length of an entry."""
-    layers = []
-    for rank, flats in enumerate(census.flats[: last_stored_rank(census.rank) + 1]):
-        # Even a vast group leaves about as many orbits as the rank has partitions.
-        rows = max(flats / order, min(flats, exp(1.6 * rank**0.5)))
-        seconds = _modelled_seconds(job, census, rank, order, bits)
-        layers.append(_Layer(rows, seconds / (_WHALE_KERNEL_GAIN if is_tuned else 1)))
-    primes = 1 + (log2(min(census.vertices, CEILING)) + 24) // 31
-    return _cost(job, census, layers, 12 * primes + 2 * census.rank)
+def _modelled_costs(job: Job, census: Census, order: int, words: int) -> list[float]:
+    """Return the seconds for a flat of each rank that is stored."""
+    size = census.hyperplanes
+    projecting = size * census.rank**2 * words * _ENTRY_SECONDS
+    covering = size * _IMAGE_SECONDS if order > 2 else 0
+    closing = size**2 * words * _PAIR_SECONDS if census.rank > 2 else 0
+    costs = [projecting + covering] * last_stored_rank(census.rank) + [projecting + closing]
+    return [PLAIN_SLOWNESS * each for each in costs] if job.kernel == "plain" else costs
 
 
-def _timed(work: Callable[[Rows], Any], rows: Rows, seconds: float) -> tuple[list[Any], int, float]:
-    """Works on the first rows for about so long. Returns the results, their rows and the time."""
-    results, done, made, started = [], 0, 0, time.process_time()
-    while True:
-        batch = rows[done : done + 1 + done // 2]
-        results.append(work(batch))
-        done, made, spent = (
-            done + len(batch),
-            made + len(results[-1]),
-            time.process_time() - started,
-        )
-        if done == len(rows) or spent > seconds / 1.5 or made > _MOST_CANDIDATES:
-            return results, done, spent
+def model(job: Job, census: Census, order: int, words: int) -> Estimate:
+    """Estimate a count with no trial."""
+    costs = _modelled_costs(job, census, order, words)
+    rows = [max(2 * n / order, n**_LEAST_ROWS_POWER) for n in census.flats[: len(costs)]]
+    return _cost(job, census, Workload(rows, costs), _ROW_BYTES)
 
 
-def _distinct(arrivals: Rows, share: float) -> float:
-    """Chao and Lin's estimate, from how often each cover came from a share of the parents."""
-    once, twice = (int((arrivals == times).sum()) for times in (1, 2))
-    unseen = once**2 / (2 * twice + once * share / (1 - share)) if share < 1 and once else 0
-    return len(arrivals) + unseen
+def _next_rows(census: Census, order: int, rows: list[float], arrivals: Rows, done: int) -> float:
+    """Estimate the next rank's rows, where `done` rows led to each cover so many `arrivals`.
 
-
-class _Rows:
-    """Estimates the rows of one rank after another.
-
-    A flat with a stabiliser has a short orbit, so there are more rows than flats / order.
+    Each of three rules tends to be low where it does not apply, so the highest counts.
     """
-
-    def __init__(self, census: Census, order: float) -> None:
-        self._census, self._order = census, order
-        self.counts = [1.0]
-        self._exact = 1  # how many of them
-
-    def _by_growth(self, rank: int) -> float:
-        """Under a vast group, rows grow ever more slowly and peak a little below the top rank."""
-        known = self._exact - 1
-        growth = max(self.counts[known] / self.counts[max(known - 2, 0)], 1) ** 0.5
-        way_left = 1 - (rank - known) / max(0.85 * self._census.rank - known, 1)
-        return float(self.counts[-1] * growth ** max(way_left, 0))
-
-    def add(self, arrivals: Rows, share: float) -> None:
-        """From how often each cover arrived from a share of the last rank."""
-        rank = len(self.counts)
-        if share >= 1 and self._exact == rank:
-            self.counts.append(max(len(arrivals), 1))
-            self._exact += 1
-            return
-        before, flats = self._census.flats[rank - 1 : rank + 1]
-        least, excess = flats / self._order, max(self.counts[-1] / before * self._order, 1)
-        likely = max(least * excess**0.5, min(self._by_growth(rank), least * excess))
-        if share > _TELLING_SHARE:
-            likely = max(likely, min(_distinct(arrivals, share), least * excess))
-        self.counts.append(max(min(likely, flats), len(arrivals), 1))
+    last, share = rows[-1], done / rows[-1]
+    if share >= 1:
+        return max(len(arrivals), 1)
+    last_flats, flats = census.flats[len(rows) - 1 : len(rows) + 1]
+    # Under a modest group, most orbits have its order.
+    by_order = flats / order * max(last * order / last_flats, 1) ** _EXCESS_POWER
+    # Under a vast group, the rows stay about the same power of the flats.
+    by_power = flats ** min(log(last) / log(max(last_flats, 2)), 1)
+    # If covers were met again and again, Chao and Lin's estimator tells how many were missed.
+    by_sample, (once, twice) = len(arrivals), (int((arrivals == n).sum()) for n in (1, 2))
+    if twice >= _LEAST_SEEN_TWICE:
+        by_sample += int(once**2 / (2 * twice + once * share / (1 - share)))
+    return float(min(max(by_order, by_power, by_sample), flats))
 
 
-def sampled_count(job: Job, census: Census, problem: Flats, bits: int, seconds: float) -> Estimate:
-    """Runs the count on as many flats of each rank as there is time for."""
-    if census.rank < 3 or census.rank != problem.rank:  # no closing step, or an unlucky prime
-        return modelled_count(job, census, problem.group_order, bits, False)
-    order, deadline = float(min(problem.group_order, CEILING)), time.monotonic() + seconds
-    random, sample, layers = np.random.default_rng(0), problem.first_layer(), []
-    rows, last_rank = _Rows(census, order), problem.last_rank
-    face_bytes = 0  # a weight for each size of flat in each rank so far
-    for rank in range(last_rank + 1):
-        allowed = (deadline - time.monotonic()) / (last_rank + 1 - rank)
-        each, done = _modelled_seconds(job, census, rank, order, bits), 0
-        arrivals: Rows = np.empty(0)
-        if len(sample) and each < (seconds if allowed > 0 else seconds / 4):
-            step = partial(problem.steps.close if rank == last_rank else problem.steps.covers, rank)
-            results, done, spent = _timed(step, sample, max(allowed * 0.8, _LEAST_SECONDS))
-            each = spent / done
-        sample = sample[:0]
-        if done and rank < last_rank:
-            covers = np.concatenate(results)
-            _, firsts, arrivals = np.unique(covers["hash"], True, return_counts=True)
-            sample = covers["flat"][random.permutation(firsts)]
-            each += len(covers) / done * (_FOR_A_CANDIDATE + face_bytes * _FOR_A_BYTE_OF_FACES)
-            if job.faces and rank + 1 < last_rank:
-                face_bytes += len(np.unique(flat_sizes(sample))) * 4 * len(problem.steps.moduli)
-        layers.append(_Layer(rows.counts[-1], each + _FOR_A_FLAT))
-        if rank < last_rank:
-            rows.add(arrivals, done / rows.counts[-1])
-    return _cost(job, census, layers, problem.row_dtype.itemsize + face_bytes)
+def trial(job: Job, census: Census, problem: Flats, seconds: float) -> Estimate:
+    """Run the count itself, on as many flats of each rank as there is time for.
+
+    The model's time stands where the sample has died out, or where one flat would take too long.
+    """
+    if census.rank < 3:  # there is no closing step, and next to no work
+        return model(job, census, group_order(problem), 1)
+    steps, last_rank, deadline = problem.steps, problem.last_rank, time.process_time() + seconds
+    sample, random = problem.first_layer(), np.random.default_rng(0)
+    rows, costs, face_bytes = [1.0], _modelled_costs(job, census, group_order(problem), 1), 0
+    for rank in range(last_rank):
+        covers, done = np.empty(0, problem.candidate_dtype), 0
+        if len(sample) and costs[rank] < CARE_SECONDS / last_rank:
+            # The early ranks are small, and leave most of their half to the later ones.
+            allowed = max((deadline - time.process_time()) / 2, _LEAST_SECONDS)
+            tried = run_trial(partial(steps.covers, rank), sample, allowed)
+            covers, done = np.concatenate(tried.results), tried.rows_done
+            for_a_cover = _COVER_SECONDS + face_bytes * _FACE_BYTE_SECONDS
+            costs[rank] = tried.seconds_per_row + len(covers) / done * for_a_cover + _FLAT_SECONDS
+        _, firsts, arrivals = np.unique(covers["hash"], return_index=True, return_counts=True)
+        sample = covers["flat"][random.permutation(firsts)]
+        rows.append(_next_rows(census, problem.group_order, rows, arrivals, done))
+        if job.faces and rank + 1 < last_rank:  # each size of flat adds a weight to later rows
+            face_bytes += len(np.unique(flat_sizes(sample))) * 4 * len(steps.moduli)
+    if len(sample) and costs[-1] < CARE_SECONDS:
+        tried = run_trial(partial(steps.close, last_rank), sample, seconds / 4)
+        costs[-1] = tried.seconds_per_row + _FLAT_SECONDS
+    return _cost(job, census, Workload(rows, costs), problem.row_dtype.itemsize + face_bytes)

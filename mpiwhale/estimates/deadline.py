@@ -27,8 +27,11 @@ def _send_all(answers: Iterator[T], pipe: Connection, seconds: float) -> None:
 
 
 def best_within(answers: Iterator[T], seconds: float) -> T:
-    """The first answer must come at once. The others are sought in a child process, since
-    nothing else can stop a library in the middle of a call. MPI should not be running."""
+    """Return the last answer that is ready in so many seconds. The first must come at once.
+
+    The others are sought in a child process, since nothing else can stop a library in the middle
+    of a call. MPI should not be running.
+    """
     best, deadline = next(answers), time.monotonic() + seconds
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)

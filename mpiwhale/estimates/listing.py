@@ -1,114 +1,166 @@
-"""What listing a zonotope will cost: its rows, times what some of them take on this machine."""
+"""Estimates a listing of any zonotope: its rows, times what one of them takes."""
 
 import time
 from math import expm1, sqrt
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mpiwhale.engine.workload import Workload
+from mpiwhale.engine.problem import Rows
 from mpiwhale.estimates.census import Census, general_position
-from mpiwhale.estimates.climb import GeneralStairs, first_layers
-from mpiwhale.estimates.estimate import Estimate, Job, as_floats
-from mpiwhale.estimates.walks import Sample, typical_rows
-from mpiwhale.exact.columns import decode
-from mpiwhale.exact.sets import Sets
-from mpiwhale.listing.problem import GeneralProblem
+from mpiwhale.estimates.estimate import LAYER_SECONDS, PLAIN_SLOWNESS, Estimate, Job
+from mpiwhale.estimates.layers import Layers, Sample, first_layers, move
+from mpiwhale.estimates.sampling import run_trial
+from mpiwhale.exact import sets
+from mpiwhale.listing.problem import GeneralProblem, general_problem
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.integers import independent_rows
 from mpiwhale.symmetry.group import find_symmetry
 
-# What the loop and the file add to the kernels, in seconds.
-_FOR_A_LAYER, _FOR_A_ROUND, _FOR_A_CANDIDATE, _FOR_A_BYTE = 2e-3, 3e-4, 5e-8, 4e-9
-_FILE_BYTES, _FILE_BYTES_FOR_A_LAYER = 15_000, 3000
+#: Measured: what the loop adds to the kernels for a round, a candidate, and a byte that it writes.
+_ROUND_SECONDS, _CANDIDATE_SECONDS, _BYTE_SECONDS = 3e-4, 5e-8, 4e-9
+#: Measured, for the model: the kernel's time for an edge of a row, and for an entry in a pivot.
+_EDGE_SECONDS, _ENTRY_SECONDS = 3e-8, 4e-9
+#: Measured: what HDF5 takes for a file, and for the datasets of a layer.
+_FILE_BYTES, _LAYER_BYTES = 15_000, 3000
+#: Measured: while a layer is built, a row is in memory so many times, besides its table entry.
+_COPIES_OF_A_ROW, _TABLE_BYTES = 4, 100
+#: A sample of a whole listing starts from so many vertices at most, and takes so many steps.
+#: The whales and threshold functions need about half of them to forget their start.
+_STARTS, _STEPS = 64, 24
 
 
-def _seconds_for_a_row(problem: GeneralProblem, members: Sets, seconds: float) -> float:
-    """In batches that grow, until the cost of a call no longer matters."""
-    count, most = 1, problem.round_size(0, 1)[0]
-    while True:
-        started = time.process_time()
-        rows = problem.rows(members[np.arange(count) % len(members)])
-        candidates = problem.expand(0, problem.broadcast_part(rows))
-        spent = time.process_time() - started
-        if count >= most or spent > seconds / 4:
-            overhead = len(candidates) * _FOR_A_CANDIDATE + rows.nbytes * _FOR_A_BYTE
-            return (spent + overhead) / count + _FOR_A_ROUND / most
-        count = min(3 * count, most)
+class AllEdges:
+    """Is the graph of a zonotope, for a sample to move along."""
+
+    def __init__(self, problem: GeneralProblem) -> None:
+        self._problem = problem
+
+    def _ways(self, rows: Rows) -> tuple[sets.Sets, sets.Sets]:
+        """Return the edges by which the sample leaves each row, and those by which it arrives."""
+        return rows["walls"], rows["walls"]
+
+    def follow(self, rows: Rows) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+        """Return for each edge: its row, the vertex stored for its far end, and its orbit size."""
+        leaving = self._ways(rows)[0]
+        ends = self._problem.neighbours(rows["members"], leaving)
+        return np.arange(len(rows)).repeat(sets.set_sizes(leaving)), *self._problem.canonical(ends)
+
+    def arrive(self, vertices: NDArray[Any]) -> tuple[Rows, NDArray[Any]]:
+        """Return the rows of vertices, and the number of edges that lead to each."""
+        rows = self._problem.rows(vertices)
+        return rows, sets.set_sizes(self._ways(rows)[1])
 
 
-def is_partial(job: Job, hyperplanes: int) -> bool:
-    return job.last_layer is not None and 2 * job.last_layer + 1 < hyperplanes
+class EdgesUp(AllEdges):
+    """Has only the edges that lead to the next layer. The problem's group must be graded."""
+
+    def _ways(self, rows: Rows) -> tuple[sets.Sets, sets.Sets]:
+        return rows["walls"] & ~rows["members"], rows["walls"] & rows["members"]
 
 
-def _widest_share(census: Census) -> float:
-    """A vertex's layer is a sum of about as many independent parts as the rank."""
-    return min(1, 2 * sqrt(census.rank) / max(census.hyperplanes, 1))
+def set_up(job: Job, zonotope: ReducedZonotope) -> GeneralProblem:
+    """Return the problem that a listing would solve."""
+    return general_problem(zonotope, job.symmetry, job.kernel)
 
 
-def _cost(
-    job: Job, vertices: float, rows: float, widest: float, layers: float, row: tuple[float, int]
-) -> Estimate:
-    """`row` is the seconds and the bytes of one."""
-    seconds, size = row
-    on_disk = rows if job.keep == "rows" else min(rows, 3 * widest)
-    return Estimate.of(
-        job,
-        vertices,
-        rows,
-        rows * seconds + layers * _FOR_A_LAYER * job.ranks,
-        widest * (4 * size + 100),
-        on_disk * size + layers * _FILE_BYTES_FOR_A_LAYER + _FILE_BYTES,
-    )._replace(workload=Workload([rows]))
+def group_order(problem: GeneralProblem) -> int:
+    """Return the order of the group."""
+    return problem.symmetry.order
 
 
-def modelled_row_seconds(census: Census, bits: int) -> float:
-    """Minors of more than a word make every pivot dear."""
-    words = 1 + census.rank * max(bits - 1, 0) // 62
-    pivots = census.rank**4 * words**2 * 7e-10 if words > 1 else census.rank**2 * 4e-9
-    return 1e-6 + census.hyperplanes * (3e-8 + pivots)
+def _cost(job: Job, census: Census, size: Layers, row_seconds: float, row_bytes: int) -> Estimate:
+    last_layer, rows = job.early_end(census.hyperplanes), size.rows
+    layers = min(rows, 1 + (census.hyperplanes // 2 if last_layer is None else last_layer))
+    # A vertex's layer is like a sum of `rank` independent steps, so the layers form a bell.
+    widest = rows * min(1, max(sqrt(census.rank) / max(layers, 1), size.last_share))
+    on_disk = rows if job.keep == "rows" else min(rows, 3 * widest)  # the layers of a checkpoint
+    seconds = rows * row_seconds + layers * LAYER_SECONDS * job.ranks
+    memory = widest * (_COPIES_OF_A_ROW * row_bytes + _TABLE_BYTES)
+    disk = on_disk * row_bytes + layers * _LAYER_BYTES + _FILE_BYTES
+    return Estimate.of(job, size.vertices, rows, seconds, memory, disk)
 
 
-def modelled_listing(job: Job, census: Census, order: float, dimension: int, bits: int) -> Estimate:
-    """Without any kernel, from the order of the group and the length of an entry."""
-    size, rank = census.hyperplanes, census.rank
-    vertices, layers = census.vertices, size / 2 + 1
-    if job.last_layer is not None and is_partial(job, size):
-        layers = job.last_layer + 1
-        # As if each step could be along any of `rank` directions, in any order.
-        cube = general_position(layers + rank, min(rank, layers)).vertices
-        vertices = min(vertices, cube * order)
-    seconds = modelled_row_seconds(census, bits) * (1e3 if job.kernel == "plain" else 1)
-    row_bytes = dimension * (12 + rank * bits // 8) + size // 4 + 12
-    rows = vertices / order
-    return _cost(job, vertices, rows, rows * _widest_share(census), layers, (seconds, row_bytes))
+def model(job: Job, census: Census, order: int, words: int) -> Estimate:
+    """Estimate a listing with no trial."""
+    size, rank, vertices = census.hyperplanes, census.rank, census.vertices
+    if (last_layer := job.early_end(size)) is not None:
+        # As if only the first vertex's edges were in reach, and one more with each layer.
+        nearby = general_position(rank + last_layer + 1, min(rank, last_layer + 1))
+        vertices = min(vertices, order * nearby.vertices)
+    # A row takes about `rank` pivots on a tableau of `size` times `rank` entries.
+    seconds = size * (_EDGE_SECONDS + (rank * words) ** 2 * _ENTRY_SECONDS)
+    if job.kernel == "plain":
+        seconds *= PLAIN_SLOWNESS
+    row_bytes = rank * (4 + 8 * words) + size // 4 + 12  # point, certificate, sets and degrees
+    return _cost(job, census, Layers(vertices, vertices / order), seconds, row_bytes)
 
 
-def _sample_of_ball(
-    problem: GeneralProblem, last_layer: int, census: Census, seconds: float
-) -> tuple[Sample, float, float]:
-    """Rows of the first layers, all their vertices, and the last layer's share of them."""
-    groups = (find_symmetry(problem.zonotope, name) for name in ("coordinates", "none"))
+def _random_vertex(problem: GeneralProblem, random: np.random.Generator) -> sets.Sets:
+    """Return a vertex of a random facet. A random direction nearly always finds the same few."""
+    from flint import fmpz_mat
+
+    normals, rank = problem.zonotope.normals, problem.zonotope.rank
+    drawn = [
+        normals[j] for j in (*random.permutation(len(normals))[: 3 * rank], *problem.zonotope.basis)
+    ]
+    basis: Any = fmpz_mat([list(drawn[i]) for i in independent_rows(drawn)])
+    values = random.integers(-(2**62), 2**62, rank).tolist()
+    values[-1] <<= 64  # so the direction is nearly normal to all the others of the basis
+    direction = basis.solve(fmpz_mat(rank, 1, values)).numer_denom()[0]
+    products = fmpz_mat([list(normal) for normal in normals]) * direction
+    return sets.pack([bool(product > 0) for product in products.entries()])
+
+
+def _whole(problem: GeneralProblem, census: Census, seconds: float) -> tuple[Layers, Sample]:
+    """Return the size of the whole listing, from the mean size of an orbit, and typical rows."""
+    random, enough = np.random.default_rng(0), time.process_time() + seconds / 8
+    starts: list[Rows] = []
+    while not starts or (len(starts) < _STARTS and time.process_time() < enough):
+        starts.append(problem.rows(np.atleast_2d(_random_vertex(problem, random))))
+    first = Sample(np.concatenate(starts), np.ones(len(starts)))
+    steps = _STEPS if len(problem.symmetry.generators) else 0  # else each orbit is a pair
+    samples = list(move(AllEdges(problem), first, steps, seconds * 7 / 8))
+    means = [each.vertices().sum() / each.weights.sum() for each in samples[len(samples) // 2 :]]
+    return Layers(census.vertices, census.vertices / float(np.mean(means))), samples[-1]
+
+
+def _partial(
+    problem: GeneralProblem, census: Census, last_layer: int, seconds: float
+) -> tuple[Layers, Sample]:
+    """Return the size of the first layers, and rows of the last one."""
     graded = problem
-    if not problem.graded:
+    if not problem.graded:  # its edges lead neither up nor down, so a subgroup stands in
+        groups = (find_symmetry(problem.zonotope, name) for name in ("coordinates", "none"))
         graded = GeneralProblem(next(group for group in groups if group.graded), problem.kernel)
-    ball = first_layers(GeneralStairs(graded), last_layer, census, seconds)
-    members = ball.last_rows["members"]
+    found, last = first_layers(EdgesUp(graded), graded.first_layer(), last_layer, seconds)
     if problem.graded:
-        return Sample(members, ball.vertices / ball.orbits), ball.vertices, ball.last_share
-    # Each image of the base vertex has such a ball, and the balls overlap.
-    pairs = as_floats(decode(problem.first_layer()["orbit_sizes"]))[0] / 2
-    vertices = census.vertices * -expm1(-ball.vertices * pairs / census.vertices)
-    small, large = (as_floats(each.canonical(members)[1]) for each in (graded, problem))
-    return Sample(members, small.sum() / (small / large).sum()), vertices, ball.last_share
+        vertices, orbit_size = min(found.vertices, census.vertices), found.vertices / found.rows
+    else:  # each image of the first vertex has such layers round it, and they overlap by chance
+        pairs = Sample(problem.first_layer(), np.ones(1)).vertices()[0] / 2
+        vertices = census.vertices * -expm1(-found.vertices * pairs / census.vertices)
+        sizes = problem.canonical(last.rows["members"])[1].astype(np.float64)
+        orbit_size = 1 / np.average(1 / sizes, weights=last.vertices())
+    return Layers(vertices, vertices / orbit_size, found.last_share), last
 
 
-def sampled_listing(job: Job, census: Census, problem: GeneralProblem, seconds: float) -> Estimate:
+def trial(job: Job, census: Census, problem: GeneralProblem, seconds: float) -> Estimate:
+    """Sample the rows, and time the listing's own kernels on them."""
+    row_bytes = problem.row_dtype.itemsize
     if census.rank < 2:
-        return _cost(job, census.vertices, 1, 1, 1, (0, problem.row_dtype.itemsize))
-    if job.last_layer is not None and is_partial(job, census.hyperplanes):
-        sample, vertices, share = _sample_of_ball(problem, job.last_layer, census, seconds)
-        layers = job.last_layer + 1.0
+        return _cost(job, census, Layers(census.vertices, 1), 0, row_bytes)
+    if (last_layer := job.early_end(census.hyperplanes)) is None:
+        size, sample = _whole(problem, census, seconds * 3 / 4)
     else:
-        sample, vertices = typical_rows(problem, seconds / 2), census.vertices
-        share, layers = _widest_share(census), census.hyperplanes / 2 + 1
-    rows = max(vertices / sample.orbit, 1)
-    row = _seconds_for_a_row(problem, sample.members, seconds / 4), problem.row_dtype.itemsize
-    return _cost(job, vertices, rows, rows * share, min(layers, rows), row)
+        size, sample = _partial(problem, census, last_layer, seconds)
+
+    def work(members: Rows) -> Rows:
+        return problem.expand(0, problem.broadcast_part(problem.rows(members)))
+
+    round_rows = problem.round_size(0, 1)[0]
+    repeated = sample.rows["members"][np.arange(2 * round_rows) % len(sample.rows)]
+    tried = run_trial(work, repeated, seconds / 4)
+    candidates = sum(map(len, tried.results)) / tried.rows_done
+    loop = _ROUND_SECONDS / round_rows + candidates * _CANDIDATE_SECONDS + row_bytes * _BYTE_SECONDS
+    return _cost(job, census, size, tried.seconds_per_row + loop, row_bytes)

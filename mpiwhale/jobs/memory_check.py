@@ -64,12 +64,10 @@ def _are_surely_more(zonotope: ReducedZonotope, what: str, limit: int) -> bool:
 def _is_far_beyond(zonotope: ReducedZonotope, what: str, limit: int) -> bool:
     """Judge by a sample, which spares a count that would take minutes and then refuse."""
     from mpiwhale.estimates.census import take_census
-    from mpiwhale.estimates.residues import residues_of
 
     if zonotope.rank <= 2 or zonotope.vertex_bound <= _MARGIN * limit:
         return False
-    directions = zonotope.on_axes(zonotope.lines.directions)
-    census = take_census(residues_of(directions, zonotope.rank), _SAMPLE_SECONDS)
+    census = take_census(zonotope, _SAMPLE_SECONDS)
     return (census.vertices if what == "vertices" else 2 * census.flats[-2]) > _MARGIN * limit
 
 

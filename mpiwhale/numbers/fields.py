@@ -7,7 +7,7 @@ in `field_of`, and a spelling in `formulas.py`.
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, count
 from math import gcd, isqrt, lcm, prod
 from typing import Any
 
@@ -53,6 +53,13 @@ class Field:
     def check_limits(self, rows: Rows) -> None:
         """Raise InputError if cleared rows have too high a rank, or minors that are too long."""
 
+    def modulo_a_prime(self, rows: Rows, start: int) -> tuple[list[list[int]], int]:
+        """Return multiples of cleared rows modulo a prime, and that prime.
+
+        It is the prime `start`, or the next one that suits the field.
+        """
+        raise NotImplementedError
+
 
 class Rationals(Field):
     """The rational numbers, whose cleared rows are integers."""
@@ -77,6 +84,9 @@ class Rationals(Field):
         if rows and not is_within_rank_limits(min(len(rows), len(rows[0])), bits):
             check_rank(integers.least_rank(rows), bits)  # so that a huge input is refused at once
             check_rank(len(self.independent_rows(rows)), bits)
+
+    def modulo_a_prime(self, rows: Rows, start: int) -> tuple[list[list[int]], int]:
+        return [[entry % start for entry in row] for row in rows], start
 
 
 class QuadraticField(Field):
@@ -114,6 +124,12 @@ class QuadraticField(Field):
             for p in primes
         )
         return [[(a + b * root) % modulus for a, b in _pairs(row)] for row in rows]
+
+    def modulo_a_prime(self, rows: Rows, start: int) -> tuple[list[list[int]], int]:
+        from flint import fmpz
+
+        prime = next(n for n in count(start) if self.has_image_modulo(n) and fmpz(n).is_prime())
+        return self.residues(list(map(self.coefficients, rows)), [prime]), prime
 
 
 def _pairs(coefficients: Integers) -> Iterable[tuple[int, int]]:

@@ -46,6 +46,11 @@ def _first_layers(path: FilePath, whale: FastWhale, last_layer: int | None) -> l
     return layers
 
 
+def check_warm_start(path: FilePath, dimension: int) -> None:
+    """Refuse a file that a run of this dimension could not start from."""
+    _first_layers(path, FastWhale(dimension, "coordinates", "portable"), last_layer=0)
+
+
 def load_first_layers(path: FilePath, store: LayerStore, last_layer: int | None) -> None:
     """Write and commit the first layers, so that the run goes on as from a checkpoint."""
     team, spec = store.team, store.metadata.problem

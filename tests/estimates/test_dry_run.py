@@ -2,8 +2,6 @@ import csv
 import json
 import os
 import time
-from itertools import count
-from types import SimpleNamespace
 
 import igraph  # noqa: F401  # once, and not in every child process
 import numpy as np
@@ -11,7 +9,7 @@ import pytest
 
 from mpiwhale.cli import dry_run
 from mpiwhale.errors import Error
-from mpiwhale.estimates import stages, walks
+from mpiwhale.estimates import listing, sampling, stages
 from mpiwhale.estimates.deadline import best_within
 from tests.support.published import TOTALS
 from tests.support.running import ROOT, run_json
@@ -22,7 +20,8 @@ FIGURES = {"vertices", "rows", "cpu_seconds", "memory_bytes", "disk_bytes"}
 @pytest.fixture
 def dry(command, monkeypatch):
     """Small samples, and all the time that a busy machine needs for them."""
-    monkeypatch.setattr(stages, "_CARE_SECONDS", 0.04)
+    monkeypatch.setattr(stages, "CARE_SECONDS", 0.04)
+    monkeypatch.setattr(sampling, "CARE_SECONDS", 0.04)
     monkeypatch.setattr(dry_run, "SECONDS", 60)
 
     def run(*arguments):
@@ -49,9 +48,7 @@ def test_under_mpirun_one_object_covers_all_processes(tmp_path):
 
 
 @pytest.mark.parametrize("source", [("-d", 7), ("--family", "whale:7")])
-def test_the_options_count(source, dry, monkeypatch):
-    steady_clock = SimpleNamespace(monotonic=count(0, 1e-4).__next__)
-    monkeypatch.setattr(walks, "time", steady_clock)  # a busy machine would cut the walk short
+def test_the_options_count(source, dry, steady_clock):
     plain, full, totals, partial = (
         dry("generate", *source, *options)["estimate"]
         for options in ([], ["--symmetry", "full"], ["--keep", "totals"], ["--last-layer", 12])
@@ -119,8 +116,8 @@ def test_a_child_that_fails_or_dies():
 
 
 @pytest.mark.parametrize("symmetry", ["coordinates", "full"])
-def test_a_group_that_is_not_found_in_time_is_guessed(symmetry, dry, monkeypatch):
-    monkeypatch.setattr(stages._Subject, "problem", lambda _: os._exit(1))
+def test_the_whales_group_is_known_without_a_search(symmetry, dry, monkeypatch):
+    monkeypatch.setattr(listing, "set_up", lambda *_: os._exit(1))
     answer = dry("generate", "--family", "whale:8", "--symmetry", symmetry)
     rows = TOTALS[8][2] / (9 if symmetry == "full" else 1)
     assert rows / 2 < answer["estimate"]["rows"] < 2 * rows and "rough" in answer["notes"][0]
@@ -132,3 +129,44 @@ def test_deep_layers_of_the_whale(last_layer, command):
         listed = sum(int(row["vertices"]) for row in list(csv.DictReader(file))[: last_layer + 1])
     told = command("generate", "-d", 9, "--last-layer", last_layer, "--dry-run", "--json")
     assert 0.5 < json.loads(told)["estimate"]["vertices"] / listed < 2
+
+
+def test_another_group_that_is_not_found_in_time_is_left_out(dry, monkeypatch):
+    monkeypatch.setattr(listing, "set_up", lambda *_: os._exit(1))
+    answer = dry("generate", "--family", "roots:E6", "--symmetry", "full")
+    assert answer["estimate"]["rows"] == pytest.approx(51_840 / 2, rel=0.2)
+    assert "no symmetry" in answer["notes"][0]
+
+
+def test_the_family_of_the_whale_has_the_estimate_of_its_dimension(dry):
+    named, family = (dry("count", *each) for each in (("-d", 6), ("--family", "whale:6")))
+    for figure in ("vertices", "rows", "memory_bytes"):
+        assert named["estimate"][figure] == family["estimate"][figure]
+
+
+def test_a_warm_start_is_checked(dry, command):
+    command("generate", "-d", 3, "-o", "w3.h5")
+    start = ("--warm-start", "w3.h5")
+    answer = dry("generate", "-d", 4, *start)
+    assert answer["refusal"] is None
+    assert answer["notes"] == ["the estimate does not count --warm-start"]
+    assert "dimension below 3" in dry("generate", "-d", 3, *start)["refusal"]
+    assert "is an input" in dry("generate", "-d", 4, *start, "-o", "w3.h5")["refusal"]
+    assert "Whale alone" in dry("generate", "--family", "roots:A2", *start)["refusal"]
+    assert "none.h5" in dry("generate", "-d", 4, "--warm-start", "none.h5")["refusal"]
+
+
+@pytest.mark.parametrize(
+    ("option", "words"),
+    [
+        (["--no-broadcast"], "does not count --no-broadcast"),
+        (["--checkpoint-every", "1s"], "does not count --checkpoint-every"),
+        (["--time-limit", "0s"], "--time-limit would stop"),
+        (["--memory", "1M"], "a run is refused: --memory is too low"),
+        (["-o", "taken.h5"], "needs --force"),
+        (["-o", "nowhere/o.h5"], "needs the folder nowhere"),
+    ],
+)
+def test_no_option_is_silently_ignored(option, words, command, tmp_path):
+    (tmp_path / "taken.h5").touch()
+    assert words in command("generate", "-d", 4, *option, "--dry-run")

@@ -2,29 +2,26 @@
 
 from fractions import Fraction
 from itertools import count as ticks
-from itertools import product
 from math import comb, factorial
 
 import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.estimates import climb
-from mpiwhale.estimates.census import general_position, take_census
-from mpiwhale.estimates.counting import sampled_count
+from mpiwhale.estimates import counting, layers, listing
+from mpiwhale.estimates.census import PRIME, inverses, take_census
 from mpiwhale.estimates.estimate import Job
-from mpiwhale.estimates.groups import guess_order
-from mpiwhale.estimates.listing import sampled_listing
-from mpiwhale.estimates.residues import PRIME, inverses, residues_of
+from mpiwhale.estimates.whale import WhaleEdgesUp
+from mpiwhale.whale import size
 from mpiwhale.whale.choice import whale_problem
-from tests.support.problems import flats_problem, general_problem
+from tests.support.problems import flats_problem, general_problem, reduced
 from tests.support.published import TOTALS
 
 AMPLE_SECONDS = 60  # the samplers stop by themselves long before
 
 
 def census_of(zonotope, seconds=0.02):
-    return take_census(residues_of(zonotope.generators, zonotope.dimension), seconds)
+    return take_census(reduced(zonotope), seconds)
 
 
 def within(factor, estimate, truth):
@@ -33,7 +30,7 @@ def within(factor, estimate, truth):
 
 def test_inverses():
     values = np.random.default_rng(0).integers(1, PRIME, 1001)
-    assert (values * inverses(values) % PRIME == 1).all()
+    assert (values * inverses(values, PRIME) % PRIME == 1).all()
 
 
 @pytest.mark.parametrize(
@@ -68,38 +65,39 @@ def test_flats_of_the_complete_graph_are_partitions():
     assert all(within(1.2, *pair) for pair in zip(flats, stirling, strict=True))
 
 
-@pytest.mark.parametrize(
-    ("name", "order"),
-    [
-        ("whale:6", 2 * factorial(7)),
-        ("threshold:6", 2**7 * factorial(7)),
-        ("roots:E7", 2_903_040),
-        ("moment:3,9", 4),  # the curve can be run backwards
-    ],
-)
-def test_guessed_group(name, order):
-    zonotope = mpiwhale.family(name)
-    if name.startswith("threshold"):  # as vectors of ±1, which have the larger group
-        zonotope = mpiwhale.Zonotope.of([(1, *signs) for signs in product((1, -1), repeat=6)])
-    assert guess_order(np.array(zonotope.generators, float)) == order
+@pytest.mark.parametrize(("name", "vertices"), [("roots:H3", 120), ("roots:H4", 14_400)])
+def test_census_with_a_square_root(name, vertices):
+    assert within(1.1, census_of(mpiwhale.family(name)).vertices, vertices)
+
+
+def test_a_prime_that_lowers_the_rank_gives_general_position():
+    rows = [[1, 0, 0], [0, 1, 0], [1, 1, PRIME], [1, 2, 3 * PRIME]]
+    assert census_of(mpiwhale.Zonotope.of(rows)).vertices == 14
+
+
+def test_the_model_of_the_whale_has_the_published_sizes():
+    for dimension, (vertices, _, orbits) in TOTALS.items():
+        assert size.whole_whale(dimension)[:2] == pytest.approx((vertices, orbits), rel=1e-3)
+    assert within(1.5, size.whole_whale(11).vertices, census_of(11, 0.1).vertices)
 
 
 @pytest.mark.parametrize("last_layer", [0, 1, 9, 14])
-def test_a_climb_that_needs_no_sample_is_exact(last_layer, tmp_path):
+def test_first_layers_that_need_no_sample_are_exact(last_layer, tmp_path):
     found = mpiwhale.generate(6, tmp_path / "o.h5", last_layer=last_layer)
-    general = climb.GeneralStairs(general_problem(mpiwhale.family("whale:6")))
-    for stairs in (general, climb.WhaleStairs(whale_problem(6))):
-        ball = climb.first_layers(stairs, last_layer, general_position(63, 6), AMPLE_SECONDS)
-        assert (ball.vertices, ball.orbits) == pytest.approx((found.vertices, found.stored))
+    general, whale = general_problem(mpiwhale.family("whale:6")), whale_problem(6)
+    for graph, problem in ((listing.EdgesUp(general), general), (WhaleEdgesUp(whale), whale)):
+        told, _ = layers.first_layers(graph, problem.first_layer(), last_layer, AMPLE_SECONDS)
+        assert (told.vertices, told.rows) == pytest.approx((found.vertices, found.stored))
 
 
 @pytest.mark.parametrize("last_layer", [20, 45])
-def test_a_climb_by_samples(last_layer, monkeypatch, tmp_path):
-    monkeypatch.setattr(climb, "_MOST_ROWS", 300)
-    found = mpiwhale.generate(7, tmp_path / "o.h5", last_layer=last_layer)
-    whole = census_of(mpiwhale.family("whale:7"))
-    ball = climb.first_layers(climb.WhaleStairs(whale_problem(7)), last_layer, whole, AMPLE_SECONDS)
-    assert within(2, ball.vertices, found.vertices) and within(2, ball.orbits, found.stored)
+def test_first_layers_by_samples(last_layer, monkeypatch, tmp_path):
+    monkeypatch.setattr(layers, "MOST_SAMPLES", 300)
+    found, whale = mpiwhale.generate(7, tmp_path / "o.h5", last_layer=last_layer), whale_problem(7)
+    told, _ = layers.first_layers(
+        WhaleEdgesUp(whale), whale.first_layer(), last_layer, AMPLE_SECONDS
+    )
+    assert within(2, told.vertices, found.vertices) and within(2, told.rows, found.stored)
 
 
 @pytest.mark.parametrize(
@@ -113,15 +111,14 @@ def test_a_climb_by_samples(last_layer, monkeypatch, tmp_path):
         ("moment:4,20", "none", 3),
     ],
 )
-def test_rows_and_disk_of_a_listing(name, symmetry, last_layer, monkeypatch, tmp_path):
-    monkeypatch.setattr("mpiwhale.estimates.listing._seconds_for_a_row", lambda *_: 1e-5)
+def test_rows_and_disk_of_a_listing(name, symmetry, last_layer, steady_clock, tmp_path):
     zonotope, path = mpiwhale.family(name), tmp_path / "o.h5"
     found = mpiwhale.generate(zonotope, path, symmetry=symmetry, last_layer=last_layer)
     job, problem = (
         Job("generate", symmetry, "auto", last_layer),
         general_problem(zonotope, symmetry),
     )
-    estimate = sampled_listing(job, census_of(zonotope), problem, AMPLE_SECONDS)
+    estimate = listing.trial(job, census_of(zonotope), problem, AMPLE_SECONDS)
     assert within(2, estimate.vertices, found.vertices) and within(2, estimate.rows, found.stored)
     assert within(3, estimate.disk_bytes, path.stat().st_size)
 
@@ -132,7 +129,7 @@ def test_flats_that_a_count_stores(name, symmetry, seconds):
     zonotope = mpiwhale.family(name)
     stored = sum(mpiwhale.count(zonotope, symmetry=symmetry).flats)
     problem = flats_problem(zonotope, symmetry, "auto", 0)
-    estimate = sampled_count(Job("count", symmetry), census_of(zonotope), problem, 1, seconds)
+    estimate = counting.trial(Job("count", symmetry), census_of(zonotope), problem, seconds)
     assert estimate.rows == stored if seconds else within(3, estimate.rows, stored)
 
 
@@ -140,6 +137,6 @@ def test_the_last_rank_is_tried_even_when_the_time_is_used_up(monkeypatch):
     problem, closed = flats_problem(8, "full", "auto", 0), []
     census, close = census_of(mpiwhale.family("whale:8")), problem.steps.close
     monkeypatch.setattr(problem.steps, "close", lambda *rows: closed.append(1) or close(*rows))
-    monkeypatch.setattr("time.monotonic", ticks(0, 1000).__next__)
-    sampled_count(Job("count", "full"), census, problem, 1, 1)
+    monkeypatch.setattr("time.process_time", ticks(0, 1000).__next__)
+    counting.trial(Job("count", "full"), census, problem, 1)
     assert closed

@@ -45,7 +45,7 @@ def notices(monkeypatch, caplog):
         raise mpiwhale.Error("it started")
 
     monkeypatch.setattr("mpiwhale.engine.sweep._Sweep.run", begin)
-    monkeypatch.setattr("mpiwhale.estimates.stages._CARE_SECONDS", 0.02)
+    monkeypatch.setattr("mpiwhale.estimates.stages.CARE_SECONDS", 0.02)
 
     def run(job, *arguments, **options):
         caplog.clear()

@@ -6,78 +6,67 @@ from typing import NamedTuple
 from mpiwhale.estimates.estimate import CEILING, Estimate, Job
 from mpiwhale.units import format_duration, format_size
 
-_HOPELESS_SECONDS = 365.25 * 86400
-_WEEK = 7 * 86400
+_WEEK, _YEAR = 7 * 86400, 365.25 * 86400
+#: About the most processes that a cluster gives to one job.
 _MOST_RANKS = 100_000
-#: Half the minute that is worth a notice, since an estimate may be low.
-_LONG_SECONDS = 30
-_LARGE_BYTES = 1e9
-#: An estimate is seldom too high by this much.
+#: A run is announced from half a minute on, since an estimate may be low, or from a gigabyte.
+_LONG_SECONDS, LARGE_BYTES = 30, 1e9
+#: An estimate is seldom too high by this factor.
 _MARGIN = 3
 
 
-class Room(NamedTuple):
-    """Bytes that the job can have, over all its processes."""
-
-    memory: float
-    disk: float
-
-
-def _count(value: float) -> str:
+def _format_count(value: float) -> str:
     return f"{float(f'{value:.2g}'):,.0f}" if value < 1e9 else f"{value:.1e}"
 
 
 def figures(estimate: Estimate) -> dict[str, str]:
-    styles = (_count, _count, format_duration, format_size, format_size)
+    """Return the five figures as text, by their names."""
+    styles = (_format_count, _format_count, format_duration, format_size, format_size)
     names = ("vertices", "rows", "CPU time", "memory", "disk")
     return {
-        name: style(value) + " or more" * (value >= CEILING)
+        name: f"{style(value)} or more" if value >= CEILING else style(value)
         for name, style, value in zip(names, styles, estimate[:5], strict=True)
     }
 
 
-def in_one_line(estimate: Estimate) -> str:
-    return "about {} vertices, {} rows, {} of CPU time, {} of memory and {} of disk".format(
-        *figures(estimate).values()
-    )
+class Forecast(NamedTuple):
+    """Sets a job's estimate against the bytes that all its processes can have."""
 
-
-class Outlook(NamedTuple):
     job: Job
     estimate: Estimate
-    room: Room
+    free_memory: float
+    free_disk: float
 
     @property
     def is_large(self) -> bool:
         """Whether a run should say what it will cost."""
-        estimate = self.estimate
-        is_long = estimate.cpu_seconds > _LONG_SECONDS
-        return is_long or estimate.disk_bytes > _LARGE_BYTES
+        return self.estimate.cpu_seconds > _LONG_SECONDS or self.estimate.disk_bytes > LARGE_BYTES
 
     @property
-    def _wall_seconds(self) -> float:
+    def wall_seconds(self) -> float:
+        """The time by the clock, if no process waits."""
         return self.estimate.cpu_seconds / self.job.ranks
 
     @property
     def _overflow(self) -> float:
-        """The bytes to hold, as a multiple of the room. What memory cannot hold goes to disk."""
-        estimate, room = self.estimate, self.room
+        """The bytes to hold, as a multiple of those that are free."""
         if self.job.has_output:
-            return estimate.disk_bytes / max(room.disk, 1)
-        return estimate.memory_bytes / 2 / (room.memory + room.disk)
+            return self.estimate.disk_bytes / max(self.free_disk, 1)
+        # Half of the memory is for the rows, and those that do not fit there go to disk.
+        return self.estimate.memory_bytes / 2 / (self.free_memory + self.free_disk)
 
     @property
     def is_hopeless(self) -> bool:
-        too_large = self.is_large and self._overflow > _MARGIN
-        return too_large or self._wall_seconds > _HOPELESS_SECONDS
+        """Whether the job would take over a year, or far more space than there is."""
+        return self.wall_seconds > _YEAR or (self.is_large and self._overflow > _MARGIN)
 
     def _obstacles(self) -> list[str]:
         obstacles, ranks = [], self.job.ranks
-        if self._wall_seconds > _HOPELESS_SECONDS:
+        if self.wall_seconds > _YEAR:
             processes = "1 process" if ranks == 1 else f"{ranks:,} processes"
-            obstacles.append(f"it would take {format_duration(self._wall_seconds)} on {processes}")
+            obstacles.append(f"it would take {format_duration(self.wall_seconds)} on {processes}")
         if self._overflow > 1:
-            obstacles.append(f"it would outgrow the {format_size(self.room.disk)} that are free")
+            obstacles.append(f"it would outgrow the {format_size(self.free_disk)} that are free")
         return obstacles
 
     def _remedies(self) -> list[str]:
@@ -86,7 +75,7 @@ class Outlook(NamedTuple):
         remedies = {
             "a larger disk": is_in_reach and self._overflow > 1,
             "--keep totals": lists and is_in_reach and self._overflow > 1 and job.keep == "rows",
-            f"{_count(ceil(ranks))} processes, for a week": is_in_reach and ranks > job.ranks,
+            f"{_format_count(ceil(ranks))} processes, for a week": job.ranks < ranks <= _MOST_RANKS,
             "--symmetry full, if there are more symmetries": job.symmetry != "full",
             "a count without --faces": job.faces,
             "a compiled --kernel": job.kernel == "plain",
@@ -97,7 +86,7 @@ class Outlook(NamedTuple):
         return [remedy for remedy, helps in remedies.items() if helps]
 
     def notes(self) -> list[str]:
-        """Lines to go with the figures."""
+        """Return the lines that go with the figures."""
         job, estimate, notes = self.job, self.estimate, []
         if estimate.doubt:
             notes.append(f"this estimate is rough: {estimate.doubt}")
@@ -107,9 +96,9 @@ class Outlook(NamedTuple):
             verdict = "is hopeless" if self.is_hopeless else "may not fit"
             notes.append(f"this job {verdict}: by the estimate {', and '.join(self._obstacles())}")
             notes.append(f"what would help: {'; '.join(self._remedies())}")
-        elif estimate.memory_bytes > self.room.memory and self.is_large:
+        elif estimate.memory_bytes > self.free_memory and self.is_large:
             notes.append(
-                f"in {format_size(self.room.memory)} of memory the widest layers take several "
+                f"in {format_size(self.free_memory)} of memory the widest layers take several "
                 "passes, which is slower than the estimate"
             )
         if self.is_large and not job.has_output:
