@@ -136,7 +136,7 @@ def lexicographic_order(rows: Limbs) -> NDArray[np.int64]:
 
 
 def placed(
-    packed: Packed, half: Limbs, order: NDArray[np.int64], wanted: range, mirrored: bool
+    packed: Packed, half: Limbs, order: NDArray[np.int64], wanted: range, *, mirrored: bool
 ) -> Limbs:
     """Return some of: the centre plus each row in order, then less each, backwards if mirrored."""
     points = np.empty((len(wanted), *half.shape[1:]), np.uint64)
