@@ -18,7 +18,7 @@ import mpiwhale
 from mpiwhale.cli import process
 from mpiwhale.errors import Error, InputError, Stopped, one_line
 from mpiwhale.parallel import launcher
-from mpiwhale.parallel.announcement import Launch, announced
+from mpiwhale.parallel.launcher import Launch, announced
 
 COMMANDS = (
     "generate",

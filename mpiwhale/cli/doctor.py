@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from mpiwhale.cli import options
 from mpiwhale.errors import Error, one_line
 from mpiwhale.parallel import launcher
-from mpiwhale.parallel.announcement import in_slurm_shell
+from mpiwhale.parallel.launcher import in_slurm_shell
 
 HELP = "name the MPI library, the kind of HDF5 and the instruction set, and say what is missing"
 EXAMPLE = "mpiwhale doctor"
@@ -47,7 +47,7 @@ def _launcher() -> str:
 def _hdf5() -> str:
     import h5py
 
-    from mpiwhale.store.writing_ranks import has_parallel_hdf5
+    from mpiwhale.store.writer import has_parallel_hdf5
 
     versions = f"HDF5 {h5py.version.hdf5_version}, h5py {h5py.__version__}"
     if has_parallel_hdf5():

@@ -9,8 +9,7 @@ from pathlib import Path
 
 from mpiwhale.cli import options
 from mpiwhale.cli.source import read_source
-from mpiwhale.engine.memory import Budget
-from mpiwhale.engine.node import node_bytes
+from mpiwhale.engine.memory import Budget, node_bytes
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings
 from mpiwhale.errors import InputError
 from mpiwhale.estimates.advice import Forecast, figures
@@ -21,7 +20,7 @@ from mpiwhale.estimates.whale import whale_estimates
 from mpiwhale.inputs.sources import reduce_source, refuse_overwriting
 from mpiwhale.jobs.forecast import check_whale
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.parallel.announcement import announced
+from mpiwhale.parallel.launcher import announced
 from mpiwhale.parallel.team import Team
 from mpiwhale.whale.choice import whale_problem
 from mpiwhale.whale.warm_start import check_warm_start

@@ -12,7 +12,7 @@ from mpiwhale.counting.fields import Fields
 from mpiwhale.counting.flats import Moduli, Records, Residues
 from mpiwhale.errors import Error
 from mpiwhale.native.loader import Library
-from mpiwhale.parallel.pace import Pace
+from mpiwhale.parallel.stopping import Pace
 
 _C = Library("counting")
 

@@ -7,21 +7,17 @@ from contextlib import AbstractContextManager, nullcontext
 
 from mpiwhale.engine.memory import return_freed_memory
 from mpiwhale.engine.problem import Problem
-from mpiwhale.engine.progress import Progress
-from mpiwhale.engine.run import Run, saved_when_stopped
+from mpiwhale.engine.progress import Progress, Workload
+from mpiwhale.engine.run import Run, RunRecord, saved_when_stopped
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings
-from mpiwhale.engine.statistics import RunRecord
-from mpiwhale.engine.step import Step
-from mpiwhale.engine.tally_step import TallyStep
-from mpiwhale.engine.workload import Workload
+from mpiwhale.engine.step import Step, TallyStep
 from mpiwhale.errors import InputError
 from mpiwhale.native.watchdog import saving
-from mpiwhale.parallel.routing import HashRange
+from mpiwhale.parallel.exchange import HashRange
 from mpiwhale.parallel.stopping import COMMIT_DUE, Stopper
 from mpiwhale.store.format import Metadata
 from mpiwhale.store.layer_store import LayerStore, StepState
-from mpiwhale.store.rows import copy_fields, slices
-from mpiwhale.store.shared_rows import SharedRows
+from mpiwhale.store.rows import SharedRows, copy_fields, slices
 
 logger = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from mpiwhale.counting.faces import FIRST_ORIGINS
 from mpiwhale.counting.flats import flat_sizes
 from mpiwhale.counting.problem import Flats, last_stored_rank
 from mpiwhale.engine.problem import Rows
-from mpiwhale.engine.workload import Workload
+from mpiwhale.engine.progress import Workload
 from mpiwhale.estimates.census import Census
 from mpiwhale.estimates.estimate import LAYER_SECONDS, PLAIN_SLOWNESS, Estimate, Job
 from mpiwhale.estimates.sampling import CARE_SECONDS, run_trial

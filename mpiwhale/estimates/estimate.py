@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mpiwhale.engine.workload import Workload
+from mpiwhale.engine.progress import Workload
 
 #: Larger figures are cut down to this, so that they stay floats.
 CEILING = 1e300

@@ -4,10 +4,10 @@ import logging
 import shutil
 import tempfile
 
-from mpiwhale.engine.node import node_bytes, ranks_on_node
+from mpiwhale.engine.memory import node_bytes, ranks_on_node
 from mpiwhale.engine.problem import Problem
+from mpiwhale.engine.progress import Workload
 from mpiwhale.engine.settings import Settings
-from mpiwhale.engine.workload import Workload
 from mpiwhale.errors import InputError, one_line
 from mpiwhale.estimates.advice import LARGE_BYTES, Forecast, figures
 from mpiwhale.estimates.estimate import Estimate, Job

@@ -23,7 +23,7 @@ from mpiwhale.parallel.stopping import Stopper
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.format import Tally
 from mpiwhale.store.layer_store import LayerStore
-from mpiwhale.store.subjobs import Subjobs
+from mpiwhale.store.resume import Subjobs
 
 if TYPE_CHECKING:
     from mpiwhale.counting.burnside import Restriction

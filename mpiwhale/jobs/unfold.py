@@ -8,25 +8,22 @@ import numpy as np
 
 from mpiwhale.engine.problem import Rows
 from mpiwhale.engine.progress import Progress
-from mpiwhale.engine.run import Run, saved_when_stopped
+from mpiwhale.engine.run import Run, RunRecord, saved_when_stopped
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings, whole_number
-from mpiwhale.engine.statistics import RunRecord
 from mpiwhale.engine.sweep import new_metadata
 from mpiwhale.errors import InputError
 from mpiwhale.hints import Communicator, FilePath
 from mpiwhale.inputs.sources import refuse_overwriting
 from mpiwhale.listing.summary import Summary, summarise, total_attributes
+from mpiwhale.parallel.exchange import HashRange
 from mpiwhale.parallel.pipeline import Pipeline
-from mpiwhale.parallel.routing import HashRange
 from mpiwhale.parallel.stopping import Stopper
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.file_store import FileStore
 from mpiwhale.store.format import Tally, add_tallies
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.store.resume import Request, open_store
-from mpiwhale.store.row_buffer import RowBuffer
-from mpiwhale.store.rows import RowLayout, in_batches, slices
-from mpiwhale.store.shared_rows import SharedRows
+from mpiwhale.store.rows import RowBuffer, RowLayout, SharedRows, in_batches, slices
 from mpiwhale.whale.paper_layers import PaperLayers
 from mpiwhale.whale.views import paper_rows
 

@@ -12,7 +12,7 @@ from mpiwhale.listing.summary import summarise
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.reader import DAMAGE_ERRORS, LayerFile
 from mpiwhale.verification.checker import Checker, Flaw
-from mpiwhale.verification.general import GeneralChecker
+from mpiwhale.verification.general import GeneralChecker, Walls
 from mpiwhale.verification.metadata import (
     check_kept_vertices,
     check_layout,
@@ -20,7 +20,6 @@ from mpiwhale.verification.metadata import (
     check_totals,
 )
 from mpiwhale.verification.scan import Scan
-from mpiwhale.verification.walls import Walls
 from mpiwhale.verification.whale import WhaleChecker
 
 

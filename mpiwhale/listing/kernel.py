@@ -10,7 +10,7 @@ from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
 from mpiwhale.exact.sets import Sets, set_width
 from mpiwhale.listing.tableau import Start, Vectors
 from mpiwhale.native.loader import Library
-from mpiwhale.parallel.pace import Pace, run_interruptibly
+from mpiwhale.parallel.stopping import Pace, run_interruptibly
 
 _C = Library("listing")
 

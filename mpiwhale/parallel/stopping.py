@@ -1,13 +1,13 @@
-"""Turns signals, a time limit and a rank's failure into one decision of all ranks."""
+"""Turns signals, a time limit and a rank's failure into one timely decision of all ranks."""
 
 import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,10 @@ STOP = OUT_OF_TIME | sum(1 << number for number in SIGNALS)
 SIGNAL_GRACE_SECONDS, LIMIT_GRACE_SECONDS = 0.3, 2.0
 
 _interruptible: ContextVar["Stopper | None"] = ContextVar("interruptible", default=None)
+T = TypeVar("T")
+
+CALL_SECONDS = 0.02
+_GROWTH = 4
 
 
 def give_up_if_overdue() -> None:
@@ -105,3 +109,43 @@ class Stopper:
     def check(self) -> None:
         """Raise the failure or Stopped, if any rank has a reason. Collective."""
         self.obey(int(np.bitwise_or.reduce(self._team.numbers(self.reasons()))))
+
+
+class Pace:
+    """Cuts a kernel's work into calls so short that a signal is seen between them.
+
+    It learns how many rows fit in a call, since their cost varies a millionfold between inputs.
+    No result may depend on where the cuts fall.
+    """
+
+    def __init__(self) -> None:
+        self._rows = 1
+
+    def spans(self, count: int) -> Iterator[slice]:
+        """Yield slices that cover so many rows. Each is timed until the next is asked for."""
+        start = 0
+        while start < count:
+            give_up_if_overdue()
+            rows, started = min(self._rows, count - start), time.perf_counter()
+            yield slice(start, start + rows)
+            fitting = int(rows * CALL_SECONDS / max(time.perf_counter() - started, 1e-9))
+            self._rows = max(1, min(fitting, max(self._rows, _GROWTH * rows)))
+            start += rows
+
+
+def run_interruptibly(work: Callable[[], T], give_up: Callable[[], None]) -> T:
+    """Run a kernel whose single row can take seconds in a thread, while this one listens.
+
+    `give_up` must make it return soon.
+    """
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            future = pool.submit(work)
+            while not wait([future], CALL_SECONDS).done:
+                give_up_if_overdue()
+        except BaseException:
+            give_up()
+            raise
+    return future.result()

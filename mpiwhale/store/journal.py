@@ -18,7 +18,6 @@ import h5py
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.store.private_file import FileBytes
 
 
 class Journal(NamedTuple):
@@ -124,25 +123,3 @@ def roll_back(path: Path, journal: Journal) -> None:
         for offset, contents in journal.patches:
             file.seek(offset)
             file.write(contents)
-
-
-class CommittedView(FileBytes):
-    """Reads the file as it was committed, without changing it, even while a job writes on."""
-
-    def __init__(self, path: Path, journal: Journal) -> None:
-        super().__init__(path)
-        self._journal = journal
-        self._starts = np.array([offset for offset, _ in journal.patches])
-
-    def _size(self) -> int:
-        return self._journal.size
-
-    def readinto(self, buffer: Any) -> int:
-        start, target = self.tell(), memoryview(buffer).cast("B")
-        end = self.seek(start + super().readinto(target))
-        first, last = np.searchsorted(self._starts, [start, end], side="right")
-        for offset, contents in self._journal.patches[max(first - 1, 0) : last]:
-            low, high = max(offset, start), min(offset + len(contents), end)
-            if low < high:
-                target[low - start : high - start] = contents[low - offset : high - offset]
-        return len(target)

@@ -5,12 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mpiwhale.parallel.routing import HashRange
+from mpiwhale.parallel.exchange import HashRange
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.format import Metadata, Tally
-from mpiwhale.store.row_buffer import RowBuffer
-from mpiwhale.store.rows import RowLayout, Rows
-from mpiwhale.store.shared_rows import SharedRows
+from mpiwhale.store.rows import RowBuffer, RowLayout, Rows, SharedRows
 
 NewBuffer = Callable[[RowLayout], RowBuffer]
 AddRows = Callable[[int, Rows], None]

@@ -1,10 +1,13 @@
 """Opens a result or an unfinished run, without MPI, and refuses what is neither."""
 
+import atexit
+import io
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 import h5py
 import numpy as np
@@ -21,11 +24,82 @@ from mpiwhale.store.format import (
     work_file,
     work_folder,
 )
-from mpiwhale.store.private_file import FileBytes, open_privately
 from mpiwhale.store.rows import Rows, slices
 
+_open_files: WeakValueDictionary[int, h5py.File] = WeakValueDictionary()
 #: What h5py, JSON and our own look-ups raise on a file that is not as it was written.
 DAMAGE_ERRORS = (OSError, LookupError, TypeError, ValueError, RuntimeError, AttributeError)
+
+
+class FileBytes(io.FileIO):
+    """Reads a file from a position of its own, since processes that fork share the system's."""
+
+    _position = 0
+
+    def _size(self) -> int:
+        return os.fstat(self.fileno()).st_size
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        if whence != os.SEEK_SET:
+            offset += self._size() if whence == os.SEEK_END else self._position
+        self._position = offset
+        return offset
+
+    def tell(self) -> int:
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        # h5py asks once and ignores the count, while a system call may stop short.
+        rest = whole = memoryview(buffer).cast("B")
+        while rest and (count := os.preadv(self.fileno(), [rest], self._position)):
+            self._position += count
+            rest = rest[count:]
+        rest[:] = bytes(len(rest))  # as HDF5's own driver does past the end
+        return len(whole)
+
+    def __del__(self) -> None:
+        self.close()  # h5py only drops it
+
+
+class CommittedView(FileBytes):
+    """Reads the file as it was committed, without changing it, even while a job writes on."""
+
+    def __init__(self, path: Path, saved: journal.Journal) -> None:
+        super().__init__(path)
+        self._journal = saved
+        self._starts = np.array([offset for offset, _ in saved.patches])
+
+    def _size(self) -> int:
+        return self._journal.size
+
+    def readinto(self, buffer: Any) -> int:
+        start, target = self.tell(), memoryview(buffer).cast("B")
+        end = self.seek(start + super().readinto(target))
+        first, last = np.searchsorted(self._starts, [start, end], side="right")
+        for offset, contents in self._journal.patches[max(first - 1, 0) : last]:
+            low, high = max(offset, start), min(offset + len(contents), end)
+            if low < high:
+                target[low - start : high - start] = contents[low - offset : high - offset]
+        return len(target)
+
+
+def open_privately(source: FileBytes) -> h5py.File:
+    """Open an HDF5 file from its bytes, so that no other open of it can disturb this one.
+
+    HDF5 shares one handle between all opens of a path in a process, and refuses an open whose mode
+    or locking flags differ from the first one's. It shares no file that it reads through Python,
+    and takes no lock on it.
+    """
+    file = h5py.File(source, "r")
+    _open_files[id(file)] = file
+    return file
+
+
+@atexit.register
+def _close_all() -> None:
+    """Close the files before HDF5 does, by a call into a Python that is gone."""
+    for file in list(_open_files.values()):
+        file.close()
 
 
 def _output_of(path: Path) -> Path:
@@ -60,7 +134,7 @@ def _open(path: Path) -> tuple[h5py.File, dict[str, Any] | None]:
             raise InputError(f"{output} is unfinished, and its run has saved no layer yet")
         saved = journal.load(work_file(output), journal_file(output))
     try:
-        source = journal.CommittedView(work_file(output), saved) if saved else FileBytes(path)
+        source = CommittedView(work_file(output), saved) if saved else FileBytes(path)
         file = open_privately(source)
     except OSError as error:
         if error.errno:

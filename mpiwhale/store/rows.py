@@ -1,10 +1,18 @@
-"""Describes, copies and joins rows, which are NumPy structured arrays."""
+"""Describes, copies and holds rows, which are NumPy structured arrays.
 
+A `RowBuffer` holds one rank's rows of a layer, and `SharedRows` knows where those of all ranks are.
+"""
+
+import os
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from mpiwhale.store.format import Part
 
 Rows = NDArray[Any]
 
@@ -96,3 +104,102 @@ def in_batches(pieces: Iterable[Rows], size: int) -> Iterator[Rows]:
 def slices(span: range, size: int) -> Iterator[slice]:
     """Cut a range of rows into slices of at most `size`."""
     return (slice(start, min(start + size, span.stop)) for start in span[::size])
+
+
+class RowBuffer:
+    """Holds rows in order. Those that went to disk come back with their deferred fields zero."""
+
+    def __init__(
+        self, layout: RowLayout, memory: float = float("inf"), folder: Path | None = None
+    ) -> None:
+        self.layout = layout
+        self._memory = memory
+        self._folder = folder
+        self._pieces: list[Rows] = []
+        self._starts = [0]  # of the pieces in memory, and their end
+        self._spilled = 0
+        self._spill: IO[bytes] | None = None
+
+    def __len__(self) -> int:
+        return self._starts[-1] + self._spilled
+
+    def extend(self, pieces: Iterable[Rows]) -> None:
+        """Add pieces of rows at the end. They are not copied."""
+        for piece in filter(len, pieces):
+            end = len(self) + len(piece)
+            if end * piece.itemsize <= self._memory:
+                self._pieces.append(piece)
+                self._starts.append(end)
+                continue
+            import tempfile
+
+            # The file has no name, so not even a killed job leaves it behind.
+            self._spill = self._spill or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+            essentials = np.ascontiguousarray(converted(piece, self.layout.essential_dtype))
+            self._spill.write(essentials.view(np.uint8).data)
+            self._spill.flush()
+            self._spilled += len(piece)
+
+    def read(self, start: int, stop: int) -> Rows:
+        """Return a range of the rows, or as much of it as there is."""
+        stop, held, parts = min(stop, len(self)), self._starts[-1], []
+        index = bisect_right(self._starts, start) - 1
+        while start < min(stop, held):
+            first = self._starts[index]
+            parts.append(self._pieces[index][start - first : stop - first])
+            start, index = start + len(parts[-1]), index + 1
+        if start < stop:
+            parts.append(self.layout.restore(self.read_essential(start, stop)))
+        return joined(parts) if parts else np.empty(0, self.layout.dtype)
+
+    def read_essential(self, start: int, stop: int) -> Rows:
+        """Return a range within the rows, which may lack all but their essential fields."""
+        if (first := start - self._starts[-1]) < 0:
+            return self.read(start, stop)
+        assert self._spill
+        rows = np.empty(stop - start, self.layout.essential_dtype)
+        read = os.preadv(self._spill.fileno(), [rows.view(np.uint8).data], first * rows.itemsize)
+        if read != rows.nbytes:
+            raise OSError("a temporary file was cut short")
+        return rows
+
+    def __del__(self) -> None:
+        if self._spill:
+            self._spill.close()
+
+
+class SharedRows:
+    """Holds this rank's rows of a layer, and knows where those of all ranks belong.
+
+    The layer is its segments in turn, and a segment is each rank's rows in turn. Every pass adds a
+    segment.
+    """
+
+    def __init__(self, own: RowBuffer, segments: list[NDArray[np.int64]] | None = None) -> None:
+        self.own = own
+        #: For each segment, how many rows each rank has.
+        self.segments = segments or []
+        #: The files of a checkpoint that hold the first `saved_segments` segments.
+        self.saved: list[Part] = []
+        self.saved_segments = 0
+
+    @property
+    def counts(self) -> NDArray[np.int64]:
+        """Return how many rows each rank has."""
+        counts: NDArray[np.int64] = np.sum(self.segments, axis=0)
+        return counts
+
+    def __len__(self) -> int:
+        return sum(int(segment.sum()) for segment in self.segments)
+
+    def blocks(self, rank: int) -> Iterator[tuple[int, int, int]]:
+        """Yield for each segment where a rank's rows start in buffer and layer, and their count."""
+        in_buffer = in_layer = 0
+        for counts in self.segments:
+            yield in_buffer, in_layer + int(counts[:rank].sum()), int(counts[rank])
+            in_buffer, in_layer = in_buffer + int(counts[rank]), in_layer + int(counts.sum())
+
+
+def share_of(rows: int, rank: int, ranks: int) -> range:
+    """Return one rank's even share of so many rows."""
+    return range(rows * rank // ranks, rows * (rank + 1) // ranks)

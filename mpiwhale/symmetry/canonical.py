@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for
 from mpiwhale.exact.sets import Sets, pack, set_width, unpack
 from mpiwhale.native.loader import Library
-from mpiwhale.parallel.pace import Pace
+from mpiwhale.parallel.stopping import Pace
 
 _C = Library("symmetry")
 

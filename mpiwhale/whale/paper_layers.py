@@ -12,8 +12,7 @@ from mpiwhale.engine.problem import Rows
 from mpiwhale.errors import InputError
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.store.reader import LayerFile
-from mpiwhale.store.rows import slices
-from mpiwhale.store.shared_rows import share_of
+from mpiwhale.store.rows import share_of, slices
 from mpiwhale.whale.kernel import Certificates
 from mpiwhale.whale.point_set import PointSet
 from mpiwhale.whale.problem import FastWhale

@@ -9,8 +9,7 @@ from mpiwhale.hints import FilePath
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.store.layer_store import LayerStore, StepState
 from mpiwhale.store.reader import LayerFile
-from mpiwhale.store.row_buffer import RowBuffer
-from mpiwhale.store.shared_rows import SharedRows
+from mpiwhale.store.rows import RowBuffer, SharedRows
 from mpiwhale.whale.paper_layers import PaperLayers
 from mpiwhale.whale.problem import FastWhale, point_hashes
 

@@ -10,7 +10,7 @@ import pytest
 
 import mpiwhale
 from mpiwhale.engine import progress
-from mpiwhale.engine.workload import Workload
+from mpiwhale.engine.progress import Workload
 from mpiwhale.parallel import terminal
 
 

@@ -51,7 +51,7 @@ def answer(network, *arguments, **where):
 def test_the_hosts_are_apart_and_have_no_way_out(network):
     program = """
 import json, os
-from mpiwhale.engine.node import ranks_on_node
+from mpiwhale.engine.memory import ranks_on_node
 from mpiwhale.parallel.team import Team
 
 team = Team.of(None)

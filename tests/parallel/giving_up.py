@@ -4,9 +4,9 @@ import itertools
 from functools import partial
 
 import mpiwhale
-from mpiwhale.engine import tally_step
+from mpiwhale.engine import step
 from mpiwhale.engine.memory import Budget
-from mpiwhale.parallel import pace
+from mpiwhale.parallel import stopping
 from mpiwhale.parallel.stopping import OUT_OF_TIME, Stopper
 from tests.support.running import datasets, work_of
 
@@ -19,8 +19,8 @@ def check_giving_up(job, team, folder, monkeypatch):
     run = partial(getattr(mpiwhale, job), SOURCES[job], symmetry=symmetry, comm=team.comm)
     expected = run(folder / "whole.h5")
     monkeypatch.setattr(Budget, "table_entries", lambda self, size: 1)  # many passes
-    monkeypatch.setattr(tally_step, "_FIRST_ROUNDS", 0)
-    monkeypatch.setattr(pace, "CALL_SECONDS", 0)  # one row a call
+    monkeypatch.setattr(step, "_FIRST_ROUNDS", 0)
+    monkeypatch.setattr(stopping, "CALL_SECONDS", 0)  # one row a call
     for stops in itertools.count():
         calls, patience = itertools.count(), 2**stops - 1
 

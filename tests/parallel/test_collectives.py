@@ -9,17 +9,13 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.parallel.exchange import Exchange, Halt
+from mpiwhale.parallel.exchange import Exchange, Halt, HashRange
 from mpiwhale.parallel.pipeline import Pipeline
-from mpiwhale.parallel.routing import HashRange
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.checksum import add_shares
-from mpiwhale.store.hdf5_writer import LayerWriter, _Dataset, create_file
-from mpiwhale.store.row_buffer import RowBuffer
-from mpiwhale.store.rows import RowLayout
-from mpiwhale.store.shared_rows import SharedRows
+from mpiwhale.store.rows import RowBuffer, RowLayout, SharedRows
 from mpiwhale.store.work_folder import DiskFull, WorkFolder
-from mpiwhale.store.writing_ranks import WritingRanks
+from mpiwhale.store.writer import LayerWriter, WritingRanks, _Dataset, create_file
 from tests.parallel.giving_up import check_giving_up
 from tests.support.published import TOTALS
 from tests.support.running import datasets
@@ -130,8 +126,8 @@ def test_the_lock_is_shared_however_late_rank_0_is(team, mpi_tmp_path, monkeypat
 def test_writers_give_the_whole_dataset_and_its_checksum(
     least_writers, piece_bytes, team, mpi_tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("mpiwhale.store.writing_ranks.LEAST_WRITERS", least_writers)
-    monkeypatch.setattr("mpiwhale.store.writing_ranks.PIECE_BYTES", piece_bytes)
+    monkeypatch.setattr("mpiwhale.store.writer.LEAST_WRITERS", least_writers)
+    monkeypatch.setattr("mpiwhale.store.writer.PIECE_BYTES", piece_bytes)
     mine, path = records_of(team.rank), mpi_tmp_path / "rows.h5"
     buffer = RowBuffer(RowLayout(mine.dtype), memory=1000)  # the second piece goes to disk
     buffer.extend([mine[:30], mine[30:]])

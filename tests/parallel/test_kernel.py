@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mpiwhale.parallel.routing import HashRange, group_by_owner, group_by_owner_plain
+from mpiwhale.parallel.exchange import HashRange, group_by_owner, group_by_owner_plain
 
 
 @pytest.mark.parametrize("width", [0, 3, 6, 24, 33])

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from mpiwhale.parallel.announcement import announced
+from mpiwhale.parallel.launcher import announced
 from tests.support.running import environment, mpirun, refusal, run, the_one_line
 
 STEP = "SLURM_STEP_NUM_TASKS=2 SLURM_PROCID=0"
@@ -51,7 +51,7 @@ def test_the_innermost_launcher_wins(text, expected, monkeypatch):
     ids=["typed", "a script that every task runs", "a step started from the shell"],
 )
 def test_only_what_is_typed_in_a_slurm_shell_is_alone(terminal, job_control, expected):
-    program = "from mpiwhale.parallel.announcement import announced; print(announced())"
+    program = "from mpiwhale.parallel.launcher import announced; print(announced())"
     master, slave = pty.openpty()
     script = (
         f"exec 2<>{os.ttyname(slave)}; " if terminal else ""
@@ -117,11 +117,11 @@ def test_a_count_in_a_slurm_shell_is_one_process():
 NO_SIZE = """
 import os, sys
 from mpiwhale import cli
-from mpiwhale.engine.statistics import PhaseTimer
-from mpiwhale.parallel import announcement
+from mpiwhale.engine.run import PhaseTimer
+from mpiwhale.parallel import launcher
 
 rank = os.environ["OMPI_COMM_WORLD_RANK"]
-announcement._number = {sys.argv[1]: int(rank)}.get
+launcher._number = {sys.argv[1]: int(rank)}.get
 if rank == "1":
     PhaseTimer.end_layer = lambda *_: 1 / 0
 cli._PATIENCE_SECONDS = 0.2
@@ -140,7 +140,7 @@ def test_a_later_rank_that_finds_itself_alone_says_so():
 
 def test_the_thread_level_and_the_ranks_of_a_node():
     program = """
-from mpiwhale.engine.node import ranks_on_node
+from mpiwhale.engine.memory import ranks_on_node
 from mpiwhale.parallel.launcher import running_mpi
 from mpiwhale.parallel.team import Team
 

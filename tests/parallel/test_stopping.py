@@ -9,7 +9,7 @@ import pytest
 
 import mpiwhale
 from mpiwhale.listing import kernel
-from mpiwhale.parallel import pace, stopping
+from mpiwhale.parallel import stopping
 from mpiwhale.parallel.team import Team
 from tests.parallel.giving_up import check_giving_up
 from tests.support.problems import general_problem
@@ -21,13 +21,13 @@ def test_a_round_that_is_given_up_leaves_no_trace(job, tmp_path, monkeypatch):
 
 
 def test_a_pace_follows_the_cost_of_rows(monkeypatch):
-    clock, steady = [0.0], pace.Pace()
-    monkeypatch.setattr(pace.time, "perf_counter", lambda: clock[0])
+    clock, steady = [0.0], stopping.Pace()
+    monkeypatch.setattr(stopping.time, "perf_counter", lambda: clock[0])
     for rows_per_call in (256, 1, 32):
         spans = []
         for span in steady.spans(2000):
             spans.append(range(2000)[span])
-            clock[0] += len(spans[-1]) * pace.CALL_SECONDS / (rows_per_call + 0.5)
+            clock[0] += len(spans[-1]) * stopping.CALL_SECONDS / (rows_per_call + 0.5)
         assert [row for span in spans for row in span] == list(range(2000))
         assert len(spans[-2]) == rows_per_call
 

@@ -14,7 +14,6 @@ from mpiwhale.parallel.team import Team
 from mpiwhale.verification import general as verify_general
 from mpiwhale.verification import orbits as verify_orbits
 from mpiwhale.verification import scan as verify_scan
-from mpiwhale.verification import walls as verify_walls
 from mpiwhale.verification import whale as verify_whale
 from tests.support.problems import general_problem
 from tests.support.running import refusal, run
@@ -42,7 +41,7 @@ def test_small_pieces_and_batches(whale_file, tmp_path, monkeypatch):
     mpiwhale.generate("threshold:4", tmp_path / "out.h5")
     monkeypatch.setattr(verify_whale.WhaleChecker, "piece_rows", 5)
     monkeypatch.setattr(verify_general, "ENTRIES_PER_PIECE", 50)
-    monkeypatch.setattr(verify_walls, "BYTES_PER_BATCH", 200)
+    monkeypatch.setattr(verify_general, "BYTES_PER_BATCH", 200)
     assert mpiwhale.verify(whale_file(6, "full")).vertices == 1_066_044
     assert mpiwhale.verify(tmp_path / "out.h5").vertices == 1882
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mpiwhale.engine import node
+from mpiwhale.engine import memory
 from mpiwhale.engine.memory import Budget
 from mpiwhale.parallel.team import Team
 
@@ -47,11 +47,11 @@ def test_limits(case, tmp_path):
     for name, value in files.items():
         (path := tmp_path / "the mount" / name).parent.mkdir(parents=True, exist_ok=True)
         path.write_text(f"{value}\n")
-    assert node.cgroup_limits(tmp_path) == expected
+    assert memory.cgroup_limits(tmp_path) == expected
 
 
 def test_the_budget_keeps_under_the_limit(monkeypatch, tmp_path):
-    assert node.cgroup_limits(tmp_path / "no proc") == []
-    monkeypatch.setattr(node, "cgroup_limits", lambda: [1 << 62, 1 << 30])
-    assert node.node_bytes() == 1 << 30
+    assert memory.cgroup_limits(tmp_path / "no proc") == []
+    monkeypatch.setattr(memory, "cgroup_limits", lambda: [1 << 62, 1 << 30])
+    assert memory.node_bytes() == 1 << 30
     assert Budget.agree(Team(), None).total < 0.8 * 2**30
