@@ -29,7 +29,7 @@ _ROW_BYTES, _FILE_BYTES = 52, 10_000
 _LEAST_SECONDS = 1e-3
 #: Short orbits make more rows than flats / order. From one rank to the next that excess falls to
 #: about this power of itself: 777, 50, 8.2, 3.0 and 1.75 for the whale of d = 9.
-_EXCESS_POWER = 0.55
+_EXCESS_POWER = 0.5
 #: For the model: even a vast group leaves up to this power of the flats. It is 0.25 for K(9, 9).
 _LEAST_ROWS_POWER = 0.25
 #: The usual rule for Chao's estimator: it needs this many things that were seen just twice.

@@ -17,7 +17,7 @@ from mpiwhale.estimates.sampling import MOST_SAMPLES, draw
 from mpiwhale.exact.columns import decode
 from mpiwhale.exact.sets import hash_sets
 
-#: The sample starts so small, since nothing is known yet of what a row costs.
+#: A sample of the first layers starts so small, since nothing is known yet of what a row costs.
 _LEAST_SAMPLES = 8
 #: Keeps a power of the number of layers, which is below 2^15, within the floats.
 _MOST_POWER = 40
@@ -57,10 +57,13 @@ def _step(graph: Graph, sample: Sample, size: int, random: np.random.Generator) 
     return Sample(rows, flows / degrees)
 
 
-def move(graph: Graph, sample: Sample, steps: int, seconds: float) -> Iterator[Sample]:
-    """Yield the sample and its next steps, as large as the CPU time allows, or not all of them."""
+def move(graph: Graph, sample: Sample, steps: int, seconds: float, least: int) -> Iterator[Sample]:
+    """Yield the sample and its next steps, each as large as the CPU time allows.
+
+    It ends early if there is no time even for `least` rows a step.
+    """
     random, deadline = np.random.default_rng(0), time.process_time() + seconds
-    size = max(len(sample.rows), _LEAST_SAMPLES)
+    size = least
     yield sample
     for steps_left in range(steps, 0, -1):
         started = time.process_time()
@@ -71,7 +74,7 @@ def move(graph: Graph, sample: Sample, steps: int, seconds: float) -> Iterator[S
         # The time of one more step is held back, so that the last one is reached.
         seconds_per_row = max(now - started, 1e-6) / len(sample.rows)
         affordable = (deadline - now) / steps_left / seconds_per_row
-        size = int(np.clip(affordable, _LEAST_SAMPLES, MOST_SAMPLES))
+        size = int(np.clip(affordable, least, MOST_SAMPLES))
 
 
 class Layers(NamedTuple):
@@ -91,7 +94,7 @@ def first_layers(
     If the time runs out before it, the totals go on as a power of the layer.
     """
     vertices, rows = [], []
-    for sample in move(graph, Sample(first, np.ones(1)), last_layer, seconds):
+    for sample in move(graph, Sample(first, np.ones(1)), last_layer, seconds, _LEAST_SAMPLES):
         vertices.append(float(sample.vertices().sum()))
         rows.append(float(sample.weights.sum()))
     reached, half = len(vertices), len(vertices) // 2

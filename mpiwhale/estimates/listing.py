@@ -121,7 +121,7 @@ def _whole(problem: GeneralProblem, census: Census, seconds: float) -> tuple[Lay
         starts.append(problem.rows(np.atleast_2d(_random_vertex(problem, random))))
     first = Sample(np.concatenate(starts), np.ones(len(starts)))
     steps = _STEPS if len(problem.symmetry.generators) else 0  # else each orbit is a pair
-    samples = list(move(AllEdges(problem), first, steps, seconds * 7 / 8))
+    samples = list(move(AllEdges(problem), first, steps, seconds * 7 / 8, len(starts)))
     means = [each.vertices().sum() / each.weights.sum() for each in samples[len(samples) // 2 :]]
     return Layers(census.vertices, census.vertices / float(np.mean(means))), samples[-1]
 

@@ -4,12 +4,12 @@ import time
 from collections.abc import Iterator
 from importlib import import_module
 from itertools import chain
-from math import factorial
 from typing import Any, Protocol, cast
 
 from mpiwhale.errors import InputError
 from mpiwhale.estimates.census import Census, general_position, take_census
 from mpiwhale.estimates.estimate import BY_MODEL, CEILING, Estimate, Job
+from mpiwhale.estimates.group_order import likely_order
 from mpiwhale.estimates.sampling import CARE_SECONDS, GLANCE_SECONDS
 from mpiwhale.limits import MAX_GENERATORS
 from mpiwhale.model.reduced import ReducedZonotope
@@ -22,11 +22,11 @@ _SHARE_OF_A_RUN = 0.01
 #: A run tries no row that takes longer, since that would hold its notice back.
 _SLOW_ROW_SECONDS = 1.0
 
-#: A census strays further with each rank, so its time grows too, to CARE_SECONDS at this one.
+#: A census strays further with each rank, so its time grows too, to CARE_SECONDS at this one,
+#: and to twice that at most.
 _RANK_OF_FULL_CARE = 20
 
 _BY_SHAPE = "it is that of generators in general position, with no sample of these"
-_NO_GROUP = "it rests on a model, with no symmetry and no trial of the job itself"
 _BY_GLANCE = "it rests on a small sample, since a larger one took too long"
 
 
@@ -71,28 +71,21 @@ def _words_in_a_minor(zonotope: ReducedZonotope) -> int:
 
 def estimates(job: Job, zonotope: ReducedZonotope) -> Iterator[Estimate]:
     """Yield ever better estimates. The first comes at once, and the others may take any time."""
-    method, census, order, doubt = _method_of(job), _by_shape(zonotope), 2, _NO_GROUP
-    estimate = method.model(job, census, order, 1)._replace(doubt=_BY_SHAPE)
+    method, census = _method_of(job), _by_shape(zonotope)
+    estimate = method.model(job, census, 2, 1)._replace(doubt=_BY_SHAPE)
     yield estimate
     try:
-        words = _words_in_a_minor(zonotope)
-        if census.hyperplanes <= MAX_GENERATORS:  # only -d can name more
-            if zonotope.is_whale and job.symmetry != "none":
-                points = zonotope.dimension + 1 if job.symmetry == "full" else zonotope.dimension
-                order, doubt = 2 * factorial(points), BY_MODEL
-            for seconds in (
-                GLANCE_SECONDS,
-                CARE_SECONDS * min(census.rank / _RANK_OF_FULL_CARE, 2),
-            ):
+        if census.hyperplanes <= MAX_GENERATORS:  # only -d can name more, and it is refused below
+            words, order = _words_in_a_minor(zonotope), likely_order(zonotope, job.symmetry)
+            careful = CARE_SECONDS * min(census.rank / _RANK_OF_FULL_CARE, 2)
+            for seconds in (GLANCE_SECONDS, careful):
                 census = take_census(zonotope, seconds)
-                estimate = method.model(job, census, order, words)._replace(doubt=doubt)
+                estimate = method.model(job, census, order, words)._replace(doubt=BY_MODEL)
                 yield estimate
 
         started = time.process_time()
         problem = method.set_up(job, zonotope)
         setting_up = (time.process_time() - started) * job.ranks
-        yield method.model(job, census, method.group_order(problem), words)._replace(doubt=BY_MODEL)
-
         for seconds, doubt in ((GLANCE_SECONDS, _BY_GLANCE), (CARE_SECONDS, "")):
             estimate = method.trial(job, census, problem, seconds)
             cpu_seconds = min(estimate.cpu_seconds + setting_up, CEILING)

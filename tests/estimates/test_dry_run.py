@@ -116,7 +116,7 @@ def test_a_child_that_fails_or_dies():
 
 
 @pytest.mark.parametrize("symmetry", ["coordinates", "full"])
-def test_the_whales_group_is_known_without_a_search(symmetry, dry, monkeypatch):
+def test_a_group_that_is_not_found_in_time_is_guessed(symmetry, dry, monkeypatch):
     monkeypatch.setattr(listing, "set_up", lambda *_: os._exit(1))
     answer = dry("generate", "--family", "whale:8", "--symmetry", symmetry)
     rows = TOTALS[8][2] / (9 if symmetry == "full" else 1)
@@ -129,13 +129,6 @@ def test_deep_layers_of_the_whale(last_layer, command):
         listed = sum(int(row["vertices"]) for row in list(csv.DictReader(file))[: last_layer + 1])
     told = command("generate", "-d", 9, "--last-layer", last_layer, "--dry-run", "--json")
     assert 0.5 < json.loads(told)["estimate"]["vertices"] / listed < 2
-
-
-def test_another_group_that_is_not_found_in_time_is_left_out(dry, monkeypatch):
-    monkeypatch.setattr(listing, "set_up", lambda *_: os._exit(1))
-    answer = dry("generate", "--family", "roots:E6", "--symmetry", "full")
-    assert answer["estimate"]["rows"] == pytest.approx(51_840 / 2, rel=0.2)
-    assert "no symmetry" in answer["notes"][0]
 
 
 def test_the_family_of_the_whale_has_the_estimate_of_its_dimension(dry):

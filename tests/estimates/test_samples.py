@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import count as ticks
+from itertools import product
 from math import comb, factorial
 
 import numpy as np
@@ -11,6 +12,7 @@ import mpiwhale
 from mpiwhale.estimates import counting, layers, listing
 from mpiwhale.estimates.census import PRIME, inverses, take_census
 from mpiwhale.estimates.estimate import Job
+from mpiwhale.estimates.group_order import likely_order
 from mpiwhale.estimates.whale import WhaleEdgesUp
 from mpiwhale.whale import size
 from mpiwhale.whale.choice import whale_problem
@@ -73,6 +75,25 @@ def test_census_with_a_square_root(name, vertices):
 def test_a_prime_that_lowers_the_rank_gives_general_position():
     rows = [[1, 0, 0], [0, 1, 0], [1, 1, PRIME], [1, 2, 3 * PRIME]]
     assert census_of(mpiwhale.Zonotope.of(rows)).vertices == 14
+
+
+@pytest.mark.parametrize(
+    ("name", "symmetry", "order"),
+    [
+        ("whale:6", "full", 2 * factorial(7)),
+        ("threshold:6", "full", 2**7 * factorial(7)),
+        ("roots:E7", "full", 2_903_040),
+        ("moment:3,9", "full", 4),  # the curve can be run backwards
+        ("primitive+:1,5,2", "coordinates", 2 * factorial(5)),
+        ("roots:A5", "full", 2 * factorial(6)),  # of a lower rank than its dimension
+        ("roots:E7", "none", 2),
+    ],
+)
+def test_guessed_group(name, symmetry, order):
+    zonotope = mpiwhale.family(name)
+    if name.startswith("threshold"):  # as vectors of ±1, which have the larger group
+        zonotope = mpiwhale.Zonotope.of([(1, *signs) for signs in product((1, -1), repeat=6)])
+    assert likely_order(reduced(zonotope), symmetry) == order
 
 
 def test_the_model_of_the_whale_has_the_published_sizes():
