@@ -30,34 +30,25 @@ if TYPE_CHECKING:
 __version__ = VERSION
 
 # Imported on first use, since every rank pays for start-up.
-_HOMES = {
-    "Count": "counting.result",
-    "count": "jobs.count",
-    "Summary": "listing.summary",
-    "Verification": "jobs.verify",
-    "verify": "jobs.verify",
-    "Zonotope": "model.zonotope",
-    "family": "inputs.files",
-    "generate": "jobs.generate",
-    "unfold": "jobs.unfold",
-    "read_zonotope": "inputs.files",
-    "Layer": "results.result",
-    "Result": "results.result",
-    "Vertex": "results.vertex",
-    "open": "results.result",
-    "query": "jobs.query",
-    "locate": "jobs.query",
-    "maximum": "jobs.query",
-    "Position": "results.position",
-    "Maximum": "results.position",
-    "Surd": "numbers.surds",
-    "vertices": "jobs.geometry",
-    "facets": "jobs.geometry",
-    "volume": "jobs.geometry",
-    "contains": "jobs.geometry",
-    "regions": "jobs.regions",
-    "Regions": "hyperplane_regions.cone",
+_MODULES = {
+    "counting.result": ("Count",),
+    "hyperplane_regions.cone": ("Regions",),
+    "inputs.files": ("family", "read_zonotope"),
+    "jobs.count": ("count",),
+    "jobs.generate": ("generate",),
+    "jobs.geometry": ("contains", "facets", "vertices", "volume"),
+    "jobs.query": ("locate", "maximum", "query"),
+    "jobs.regions": ("regions",),
+    "jobs.unfold": ("unfold",),
+    "jobs.verify": ("Verification", "verify"),
+    "listing.summary": ("Summary",),
+    "model.zonotope": ("Zonotope",),
+    "numbers.surds": ("Surd",),
+    "results.position": ("Maximum", "Position"),
+    "results.result": ("Layer", "Result", "open"),
+    "results.vertex": ("Vertex",),
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
 __all__ = [
     "Count",

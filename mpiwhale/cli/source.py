@@ -126,7 +126,7 @@ def _source(args: argparse.Namespace) -> "int | Zonotope":
         return int(args.dimension)
 
     from mpiwhale.inputs.files import as_zonotope, family, read_zonotope
-    from mpiwhale.model.cleaning import within_tolerance
+    from mpiwhale.model.tolerance import within_tolerance
 
     if args.generators is not None:
         options = {option: getattr(args, option) for option in _FILE_OPTIONS + _TABLE_OPTIONS}

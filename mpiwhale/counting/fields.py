@@ -34,7 +34,7 @@ def in_own_lattice(rows: Normals, limit: int | None = None) -> list[list[int]] |
     """
     from flint import fmpz_mat
 
-    from mpiwhale.numbers.integers import independent_rows
+    from mpiwhale.numbers.vectors import independent_rows
 
     matrix: Any = fmpz_mat([list(row) for row in rows])
     basis, rank = [list(rows[i]) for i in independent_rows(rows)], len(rows[0])

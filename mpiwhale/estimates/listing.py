@@ -15,7 +15,7 @@ from mpiwhale.estimates.sampling import run_trial
 from mpiwhale.exact import sets
 from mpiwhale.listing.problem import GeneralProblem, general_problem
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.numbers.integers import independent_rows
+from mpiwhale.numbers.vectors import independent_rows
 from mpiwhale.symmetry.group import find_symmetry
 
 #: Measured: what the loop adds to the kernels for a round, a candidate, and a byte that it writes.

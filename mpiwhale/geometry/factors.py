@@ -11,8 +11,7 @@ from mpiwhale.geometry import kernel
 from mpiwhale.geometry.growing_array import GrowingArray
 from mpiwhale.geometry.kernel import Limbs, Packed
 from mpiwhale.geometry.packing import minor_bits_of
-from mpiwhale.numbers.integers import independent_rows
-from mpiwhale.numbers.vectors import Vector
+from mpiwhale.numbers.vectors import Vector, independent_rows
 
 LEAST_ROWS = 24  # with fewer, a split costs more than it saves
 

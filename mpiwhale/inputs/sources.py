@@ -61,7 +61,8 @@ def reduce_source(
             raise InputError("the whale's generators are exact: give no tolerance")
         if not columns and not affine and centre is None and center is None:
             return WhiteWhale(int(source))
-    from mpiwhale.model.cleaning import warn_of_rounding, within_tolerance
+    from mpiwhale.model.rounding import warn_of_rounding
+    from mpiwhale.model.tolerance import within_tolerance
 
     given = given_zonotope(source, columns, centre, center, affine)
     refuse_overwriting(given.files, output)

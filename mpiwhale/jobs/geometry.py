@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.geometry.containment import are_inside, exact_rows
 from mpiwhale.geometry.facets import exact_volume, facet_batches
 from mpiwhale.geometry.growing_array import GrowingArray
+from mpiwhale.geometry.position import are_inside, exact_rows
 from mpiwhale.geometry.vertices import ORDERS, ordered_vertices
 from mpiwhale.hints import MatrixLike, Number
 from mpiwhale.inputs.points import read_points
@@ -27,6 +27,10 @@ def with_checked_group(zonotope: ReducedZonotope) -> ReducedZonotope:
 
         given_symmetries(zonotope)
     return zonotope
+
+
+def _reduced(*source_and_options: Any) -> ReducedZonotope:
+    return with_checked_group(reduce_source(*source_and_options))
 
 
 def vertices(
@@ -63,9 +67,7 @@ def vertices(
     dtype = checked_dtype(dtype)
     if order not in ORDERS:
         raise InputError("order must be 'lexicographic' or 'boundary'")
-    zonotope = with_checked_group(
-        reduce_source(generators, columns, centre, center, affine, tolerance)
-    )
+    zonotope = _reduced(generators, columns, centre, center, affine, tolerance)
     check_memory(zonotope, "vertices", dtype)
     return ordered_vertices(zonotope, order, dtype)
 
@@ -91,9 +93,7 @@ def facets(
     [([-1, 0], 0), ([0, -1], 0), ([0, 1], 1), ([1, 0], 2)]
     """
     dtype = checked_dtype(dtype)
-    zonotope = with_checked_group(
-        reduce_source(generators, columns, centre, center, affine, tolerance)
-    )
+    zonotope = _reduced(generators, columns, centre, center, affine, tolerance)
     if not zonotope.dimension:
         return np.empty((0, 0), dtype or np.int64), np.empty(0, dtype or np.int64)
     check_memory(zonotope, "facets", dtype)
@@ -123,9 +123,7 @@ def volume(
     3
     """
     dtype = checked_dtype(dtype)
-    zonotope = with_checked_group(
-        reduce_source(generators, columns, centre, center, affine, tolerance)
-    )
+    zonotope = _reduced(generators, columns, centre, center, affine, tolerance)
     warn_of_many_planes(zonotope)
     value = exact_volume(zonotope)
     return volume_as_float(value) if dtype is float else simplest_number(value)
@@ -149,9 +147,7 @@ def contains(
     >>> contains([[1, 0], [0, 1], [1, 1]], [[2, 1], [2, 0]]).tolist()
     [True, False]
     """
-    zonotope = with_checked_group(
-        reduce_source(generators, columns, centre, center, affine, tolerance)
-    )
+    zonotope = _reduced(generators, columns, centre, center, affine, tolerance)
     array = read_points(points, zonotope.dimension)
     rows = np.atleast_2d(array)
     if zonotope.dimension >= FIRST_LARGE_WHALE and zonotope.is_whale:

@@ -9,8 +9,7 @@ from mpiwhale.errors import InputError
 from mpiwhale.exact.sets import Sets, pack, unpack
 from mpiwhale.exact.simplex import only_signs, separate
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.numbers.integers import whole_row
-from mpiwhale.numbers.vectors import dot, total
+from mpiwhale.numbers.vectors import dot, total, whole_row
 
 Numbers = Sequence[Fraction | int]
 

@@ -25,8 +25,7 @@ from numpy.typing import NDArray
 from mpiwhale.errors import InputError
 from mpiwhale.limits import check_directions
 from mpiwhale.numbers.fields import Field, field_of
-from mpiwhale.numbers.integers import Integers, primitive
-from mpiwhale.numbers.vectors import Vector, magnitude, negated, scaled, total
+from mpiwhale.numbers.vectors import Integers, Vector, magnitude, negated, primitive, scaled, total
 
 if TYPE_CHECKING:
     from mpiwhale.model.zonotope import Zonotope

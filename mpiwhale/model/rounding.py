@@ -1,8 +1,9 @@
-"""Finds generators that are dependent up to their rounding, and not exactly.
+"""Warns of generators that are dependent up to their rounding, and not exactly.
 
 It only warns, and runs in every call, so it looks at a bounded number of subsets.
 """
 
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -14,7 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.limits import MAX_RANK
-from mpiwhale.numbers.integers import independent_rows, whole_row
+from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.vectors import independent_rows, whole_row
+
+logger = logging.getLogger(__name__)
 
 Floats = NDArray[np.float64]
 
@@ -24,6 +28,7 @@ _LONG_DECIMAL = 10**5  # six digits
 _BY_CHANCE = 1e-3  # the share of random inputs that may be warned of
 _MOST_MINORS, _MOST_IMAGES, _MOST_FLATS = 500, 2**14, 128
 _MOST_SUSPECTS, _MOST_PROOFS = 256, 16
+_MOST_NAMED = 6
 
 
 def _binary_error(bits: int) -> float | None:
@@ -192,3 +197,33 @@ def near_dependence(rows: Floats | Sequence[Sequence[Any]]) -> list[int] | None:
         is_whole = found is not None and (np.abs(floats) < 2**53).all() and not (floats % 1).any()
         return None if is_whole and floats is rows else found
     return None
+
+
+def named_rows(numbers: Sequence[int]) -> str:
+    """Name some rows, counted from 1."""
+    *words, last = (str(number + 1) for number in numbers[:_MOST_NAMED])
+    if len(numbers) > _MOST_NAMED:
+        words, last = [*words, last], f"{len(numbers) - _MOST_NAMED:,} more"
+    return f"{', '.join(words)} and {last}" if words else last
+
+
+def warn_of_rounding(zonotope: ReducedZonotope) -> None:
+    """Warn if rows are dependent up to their rounding, but not exactly."""
+    rows, noun = zonotope.matrix, "hyperplanes" if zonotope.given.affine else "generators"
+    if rows.dtype == np.int64 or not zonotope.field.is_rational:
+        return
+    found = near_dependence(zonotope.given.generators if rows.dtype == object else rows)
+    if found is None:
+        return
+    if len(found) > 2:
+        what = f"{noun} {named_rows(found)} are dependent"
+        advice = "write them with fractions or sqrt(n)"
+    else:
+        what = f"{noun} {named_rows(found)} are parallel" if found else f"the {noun} are flat"
+        advice = "give a tolerance, such as 1e-9"
+    logger.warning(
+        "warning: %s up to their rounding, but not exactly, and the answer is for the numbers as "
+        "given; if they are meant to be, %s",
+        what,
+        advice,
+    )

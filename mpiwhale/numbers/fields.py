@@ -12,10 +12,9 @@ from math import gcd, isqrt, lcm, prod
 from typing import Any
 
 from mpiwhale.limits import check_rank, is_within_rank_limits
-from mpiwhale.numbers import integers
-from mpiwhale.numbers.integers import Integers
+from mpiwhale.numbers import vectors
 from mpiwhale.numbers.surds import Surd, parts_of, two_roots
-from mpiwhale.numbers.vectors import Vector, echelon, lead, magnitude, monic, over
+from mpiwhale.numbers.vectors import Integers, Vector, echelon, lead, magnitude, monic, over
 
 Rows = Sequence[Sequence[Any]]
 
@@ -67,22 +66,22 @@ class Rationals(Field):
     is_rational = True
 
     def cleared(self, rows: Rows) -> tuple[list[Vector], int]:
-        return integers.over_common_denominator(rows)
+        return vectors.over_common_denominator(rows)
 
     def split(self, row: Vector) -> tuple[Any, Vector]:
         length = gcd(*row) if row > (0,) * len(row) else -gcd(*row)
         return length, row if length in (0, 1) else tuple([entry // length for entry in row])
 
     def shortest(self, row: Sequence[Any]) -> Vector:
-        return integers.whole_row(row)
+        return vectors.whole_row(row)
 
     def independent_rows(self, rows: Rows) -> Integers:
-        return integers.independent_rows(rows)
+        return vectors.independent_rows(rows)
 
     def check_limits(self, rows: Rows) -> None:
         bits = max(map(abs, chain(*rows)), default=0).bit_length()
         if rows and not is_within_rank_limits(min(len(rows), len(rows[0])), bits):
-            check_rank(integers.least_rank(rows), bits)  # so that a huge input is refused at once
+            check_rank(vectors.least_rank(rows), bits)  # so that a huge input is refused at once
             check_rank(len(self.independent_rows(rows)), bits)
 
     def modulo_a_prime(self, rows: Rows, start: int) -> tuple[list[list[int]], int]:
@@ -102,7 +101,7 @@ class QuadraticField(Field):
         """Return a positive multiple of a row as coprime integers: the a and b of each entry."""
         parts = list(map(parts_of, row))
         scale = lcm(*(bottom for _, _, bottom in parts))
-        return integers.primitive([x * (scale // bottom) for *tops, bottom in parts for x in tops])
+        return vectors.primitive([x * (scale // bottom) for *tops, bottom in parts for x in tops])
 
     def norm_bound(self, rows: Sequence[Integers]) -> int:
         """Bound the norm of every minor of rows of coefficients, by Hadamard's inequality."""

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.numbers.integers import independent_rows
+from mpiwhale.numbers.vectors import independent_rows
 
 MAX_PRODUCTS = 2**21
 

@@ -20,8 +20,7 @@ from mpiwhale.exact.simplex import only_signs
 from mpiwhale.geometry.position import Witness, furthest_face, is_inside, witness_of
 from mpiwhale.model.reduced import ReducedZonotope, whale_rows
 from mpiwhale.numbers.fields import field_of
-from mpiwhale.numbers.integers import independent_rows, whole_row
-from mpiwhale.numbers.vectors import Vector
+from mpiwhale.numbers.vectors import Vector, independent_rows, whole_row
 from mpiwhale.whale.cone import subset_sums, sum_of, vectors_of
 
 MOST_STEPS = 5000

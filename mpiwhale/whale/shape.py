@@ -17,8 +17,8 @@ from mpiwhale.model.reduced import whale_rows
 from mpiwhale.model.shape import Numbers, Shape
 from mpiwhale.model.white_whale import WhiteWhale
 from mpiwhale.native.loader import resolve_kernel
-from mpiwhale.numbers.integers import whole_row
 from mpiwhale.numbers.printing import vector_text
+from mpiwhale.numbers.vectors import whole_row
 from mpiwhale.whale import cone as whale_cone
 from mpiwhale.whale.orderings import count_orderings, orderings
 from mpiwhale.whale.point import only_summands

@@ -40,7 +40,7 @@ def test_each_vertex_comes_with_its_signs(seed):
     assert sorted(map(tuple, signs.tolist())) == sorted(sign_vectors(zonotope.generators))
     weights = np.maximum(signs, 0) if zonotope.centre is None else signs
     assert (
-        points == weights.astype(object) @ ReducedZonotope(zonotope).matrix + (zonotope.centre or 0)
+        points == weights.astype(object) @ np.array(zonotope.generators) + (zonotope.centre or 0)
     ).all()
 
 
@@ -70,7 +70,8 @@ def test_points_are_placed_with_a_witness(seed):
         assert (found.normal in tight) == (found.face < reduced.rank)
         assert all((-1 if zonotope.centre else 0) <= weight <= 1 for weight in found.weights)
         assert (
-            np.array(found.weights, object) @ reduced.matrix + (zonotope.centre or 0) == point
+            np.array(found.weights, object) @ np.array(zonotope.generators) + (zonotope.centre or 0)
+            == point
         ).all()
 
 

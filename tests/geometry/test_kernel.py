@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 
 import mpiwhale
 from mpiwhale.exact.limbs import limbs_for, to_limbs
-from mpiwhale.geometry import containment, factors, growing_array, kernel, packing
+from mpiwhale.geometry import factors, growing_array, kernel, packing, position
 from mpiwhale.geometry.facets import exact_volume, facet_batches, pack_facets
 from mpiwhale.geometry.packing import plan_walk
 from mpiwhale.geometry.vertices import (
@@ -51,7 +51,7 @@ def types(values):
 @pytest.fixture
 def small_batches(monkeypatch):
     monkeypatch.setattr(kernel, "BATCH_LIMBS", 100)
-    monkeypatch.setattr(containment, "TREE_LIMBS", 500)
+    monkeypatch.setattr(position, "TREE_LIMBS", 500)
     monkeypatch.setattr(growing_array, "FIRST_BYTES", 100)
 
 
@@ -101,8 +101,8 @@ def test_points(seed, small_batches):
     rounded = exact.astype(float)
     for points in (exact, np.concatenate([rounded, np.nextafter(rounded[:4], rounded[4:8])])):
         assert (
-            containment.are_inside(zonotope, points).tolist()
-            == by_twin(containment.are_inside, zonotope, points).tolist()
+            position.are_inside(zonotope, points).tolist()
+            == by_twin(position.are_inside, zonotope, points).tolist()
         )
 
 

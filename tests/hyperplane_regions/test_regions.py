@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.hyperplane_regions import incidence, points
+from mpiwhale.hyperplane_regions import points
 from mpiwhale.jobs import regions as job
 from tests.listing.cases import KINDS, sign_vectors
 from tests.numbers.test_surds import PHI
@@ -42,8 +42,7 @@ def as_dict(found):
 @pytest.mark.parametrize("seed", range(40))
 def test_against_brute_force(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(incidence, "MOST_PAIRS", 5)
-        monkeypatch.setattr(incidence, "PIECE_ENTRIES", 30)
+        monkeypatch.setattr(points, "MOST_PAIRS", 5)
         monkeypatch.setattr(points, "PIECE_ENTRIES", 30)
     rng = random.Random(seed)
     rows = [row + [1] * (len(row) == 1) for row in KINDS[seed % len(KINDS)](rng)][:6]

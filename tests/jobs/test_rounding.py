@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.model.cleaning import within_tolerance
 from mpiwhale.model.rounding import near_dependence
+from mpiwhale.model.tolerance import within_tolerance
 from tests.geometry.cases import dot, rank
 
 ANGLES = np.arange(8) * np.pi / 4

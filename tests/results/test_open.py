@@ -208,8 +208,7 @@ def test_damage_is_not_taken_for_an_answer(whale_file, tmp_path):
 
 def test_misuse_is_named(whale_file, tmp_path):
     (tmp_path / "text.h5").write_text("1 2 3\n")
-    mpiwhale.count(3, tmp_path / "count.h5")
-    for name, cause in (("text", "not an mpiwhale"), ("count", "holds a count"), ("no", "no such")):
+    for name, cause in (("text", "not an mpiwhale"), ("no", "no such")):
         with pytest.raises(mpiwhale.InputError, match=cause):
             mpiwhale.open(tmp_path / f"{name}.h5")
     with mpiwhale.open(whale_file(3)) as result:

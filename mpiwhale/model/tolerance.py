@@ -3,6 +3,7 @@
 Floats only narrow down the candidates, so the cleaned generators are the same on any machine.
 """
 
+import logging
 from bisect import bisect
 from collections.abc import Iterator
 from fractions import Fraction
@@ -11,17 +12,22 @@ from typing import Any
 
 import numpy as np
 
+from mpiwhale.errors import InputError
+from mpiwhale.model.rounding import named_rows
+from mpiwhale.model.zonotope import Zonotope, changed
+from mpiwhale.numbers.parsing import exact_vector
 from mpiwhale.numbers.vectors import Vector, dot, less, scaled
 
 _SLACK = 1e-11  # above any error of the floats here
+logger = logging.getLogger(__name__)
 
 
-def unit_row(row: Vector) -> Vector:
+def _unit_row(row: Vector) -> Vector:
     """Divide a row by its largest absolute entry."""
     return scaled(1 / (max(map(abs, row), default=0) or Fraction(1)), row)
 
 
-def flattened(rows: list[Vector], tolerance: Any) -> tuple[list[Vector], int]:
+def _flattened(rows: list[Vector], tolerance: Any) -> tuple[list[Vector], int]:
     """Project the rows onto the span of a few, if all lie near it as measured by the longest.
 
     The dimension of that span comes with them, unless nothing moves.
@@ -50,7 +56,7 @@ def _candidates(rows: list[Vector], tolerance: Any) -> Iterator[tuple[int, list[
     numbers = [j for j, row in enumerate(rows) if any(row)]
     if not numbers:
         return
-    units = np.array([unit_row(rows[j]) for j in numbers], float)
+    units = np.array([_unit_row(rows[j]) for j in numbers], float)
     units /= np.linalg.norm(units, axis=1, keepdims=True)
     probe = np.random.default_rng(0).normal(size=units.shape[1])
     reach = 2 * (float(tolerance) + _SLACK)
@@ -74,7 +80,7 @@ def _shortened(factor: Any, tolerance: Any) -> Fraction:
     return round(factor * Fraction(2) ** shift) / Fraction(2) ** shift
 
 
-def turned(rows: list[Vector], tolerance: Any) -> tuple[list[Vector], dict[int, int]]:
+def _turned(rows: list[Vector], tolerance: Any) -> tuple[list[Vector], dict[int, int]]:
     """Turn each row onto the first kept line within that angle, and say whose line that is."""
     rows, leaders = list(rows), {}
     for j, near, kept in _candidates(rows, tolerance):
@@ -91,7 +97,7 @@ def turned(rows: list[Vector], tolerance: Any) -> tuple[list[Vector], dict[int, 
     return rows, leaders
 
 
-def merged_offsets(
+def _merged_offsets(
     normals: list[Vector], offsets: list[Any], leaders: dict[int, int], tolerance: Any
 ) -> list[Any]:
     """Merge parallel hyperplanes that lie that close, or that close for their distance."""
@@ -108,3 +114,47 @@ def merged_offsets(
         else:
             offsets[j] = factor * found
     return offsets
+
+
+def _cleaned(zonotope: Zonotope, tolerance: Any) -> tuple[Zonotope, list[str]]:
+    given: list[Vector] = list(zonotope.generators)
+    if zonotope.affine:  # the length of a normal means nothing
+        given = given[:-1]
+        sizes = [max(map(abs, row[:-1]), default=0) for row in given]
+        units, rank = _flattened([_unit_row(row[:-1]) for row in given], tolerance)
+        flat = list(map(scaled, sizes, units))
+        normals, leaders = _turned(flat, tolerance)
+        offsets = _merged_offsets(normals, [row[-1] for row in given], leaders, tolerance)
+        rows = [(*normal, offset) for normal, offset in zip(normals, offsets, strict=True)]
+        flat = [(*normal, row[-1]) for normal, row in zip(flat, given, strict=True)]
+    else:
+        flat, rank = _flattened(given, tolerance)
+        rows = _turned(flat, tolerance)[0]
+    changes = []
+    if flat != given:
+        changes.append(f"flattened {'the normals' if zonotope.affine else 'it'} to rank {rank}")
+    if moved := [j for j, row in enumerate(rows) if row != flat[j]]:
+        noun = ("hyperplane" if zonotope.affine else "generator") + "s" * (len(moved) > 1)
+        changes.append(f"merged {noun} {named_rows(moved)} with earlier parallel ones")
+    return changed(zonotope, generators=(*rows, *zonotope.generators[len(rows) :])), changes
+
+
+def _checked(tolerance: Any) -> Any:
+    (value,) = exact_vector([tolerance], "the tolerance")
+    if not 0 <= value < 1:
+        raise InputError("the tolerance is relative: give a number from 0 to below 1, like 1e-9")
+    return value
+
+
+def within_tolerance(zonotope: Zonotope, tolerance: Any, *, quiet: bool = False) -> Zonotope:
+    """Make rows exactly parallel or flat that are so within a tolerance, keeping their order."""
+    if tolerance is None or not (value := _checked(tolerance)):
+        return zonotope
+    zonotope, changes = _cleaned(zonotope, value)
+    if changes and not quiet:
+        logger.warning(
+            "the tolerance %s; the answer is exact for the cleaned input", " and ".join(changes)
+        )
+    elif not quiet:
+        logger.info("the tolerance changed nothing")
+    return zonotope
