@@ -87,15 +87,15 @@ def _refuse(args: argparse.Namespace, options: tuple[str, ...], needs: str) -> N
 
 def split_numbers(text: str) -> list[str]:
     """Split an argument such as 1,2 or [1 sqrt(2)] into its entries."""
-    from mpiwhale.inputs.roots import without_brackets
+    from mpiwhale.inputs.text import without_brackets
 
-    inner = without_brackets(text, "," in text).strip("[]() ")
+    inner = without_brackets(text, by_commas="," in text).strip("[]() ")
     return re.split(r"\s*[,;]\s*|\s+", inner) if inner else []
 
 
 def _centre(text: str) -> int | list[str] | str:
     """Read --centre as coordinates, as 0, or else as the name of a file."""
-    from mpiwhale.inputs.roots import is_root_formula
+    from mpiwhale.inputs.text import is_root_formula
     from mpiwhale.numbers.parsing import looks_numeric
 
     is_file = os.path.exists(text) or os.path.isfile(text.rpartition(":")[0])

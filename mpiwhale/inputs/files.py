@@ -8,28 +8,19 @@ from typing import Any
 
 from mpiwhale.errors import InputError
 from mpiwhale.hints import CentreLike, FilePath, GroupLike
-from mpiwhale.inputs import recognition
-from mpiwhale.inputs.columns import picked_matrix, wanted_columns
-from mpiwhale.inputs.document import Document, Options
-from mpiwhale.inputs.formats import json_objects
-from mpiwhale.inputs.formats.topcom import with_symmetries
+from mpiwhale.inputs.document import Document, Options, picked_matrix, wanted_columns
+from mpiwhale.inputs.formats.brackets import with_symmetries
 from mpiwhale.inputs.graphs.reader import read_graph
-from mpiwhale.inputs.groups import read_group
+from mpiwhale.inputs.groups import read_centre, read_group
 from mpiwhale.inputs.opening import STANDARD_INPUT, Place, opened, report
-from mpiwhale.inputs.roots import lines_without_brackets
-from mpiwhale.inputs.tables.checks import check_columns
-from mpiwhale.inputs.text import Line
+from mpiwhale.inputs.recognition import recognise
+from mpiwhale.inputs.tables.reader import check_columns
 from mpiwhale.model import families
 from mpiwhale.model.graphs import graph_rows
 from mpiwhale.model.zonotope import Zonotope, centre_vector, either_spelling, with_options
-from mpiwhale.numbers.vectors import Vector
 
 #: Names, or numbers from 1, as a list or as in "x,y" and "2-4".
 ColumnChoice = str | Iterable[str | int]
-
-
-def _is_path(value: Any) -> bool:
-    return isinstance(value, str | os.PathLike)
 
 
 def _counted(count: int, noun: str) -> str:
@@ -53,21 +44,20 @@ def _with_file(zonotope: Zonotope, place: Place) -> Zonotope:
 def zonotope_in(document: Document) -> Zonotope:
     """Return the zonotope in a file of any format."""
     options = document.options
-    content = recognition.recognise(document).read(document)
+    read = recognise(document)
+    content = read(document)
     fields = dict(content.fields)
-    zonotope = Zonotope.of(
-        picked_matrix(document, content), columns=options.columns, name=fields.pop("name", "")
-    )
+    matrix = picked_matrix(document, content)
+    zonotope = Zonotope.of(matrix, columns=options.columns, name=fields.pop("name", ""))
     if not zonotope.generators and not content.declared:
         document.warn("it has no generators, so the zonotope is a single point")
     if not content.declared and options.use_columns is None:
         check_columns(document, content.names, zonotope.generators)
-    zonotope = with_options(
-        zonotope, affine=fields.pop("affine", False) or options.affine, **fields
-    )
-    return (
-        with_symmetries(document, zonotope, content.symmetries) if content.symmetries else zonotope
-    )
+    affine = fields.pop("affine", False) or options.affine
+    zonotope = with_options(zonotope, affine=affine, **fields)
+    if content.symmetries:
+        return with_symmetries(document, zonotope, content.symmetries)
+    return zonotope
 
 
 def read_zonotope(
@@ -92,12 +82,13 @@ def read_zonotope(
     The logger "mpiwhale" gets what was read and left out at level INFO, and doubts as warnings.
     """
     centre, place = either_spelling(centre, center), Place.of(path)
+    wanted = wanted_columns(use_columns)
     options = Options(
         columns=columns,
         affine=affine,
         header=header,
         decimal_comma=decimal_comma,
-        use_columns=wanted_columns(use_columns),
+        use_columns=wanted,
     )
     with opened(place, options) as document:
         zonotope = zonotope_in(document)
@@ -106,26 +97,15 @@ def read_zonotope(
     return _finish(_with_file(zonotope, place), centre, group, affine=affine)
 
 
-def _centre_in(document: Document, dimension: int) -> Vector:
-    kind = recognition.recognise(document)
-    if kind is recognition.JSON:
-        return centre_vector(json_objects.read_json(document, ("centre",)).matrix, dimension)
-    if kind in (recognition.BRACKETS, recognition.TOPCOM, recognition.TABLE):
-        lines = lines_without_brackets(document.lines)
-        document.lines = [Line(n, re.sub(r"[][(){}]", " ", text)) for n, text in lines]
-        kind = recognition.TABLE
-    return centre_vector(kind.read(document).matrix, dimension)
-
-
 def _finish(zonotope: Zonotope, centre: Any, group: Any, *, affine: bool) -> Zonotope:
-    if _is_path(centre):
+    if isinstance(centre, str | os.PathLike):
         place = Place.of(centre)
         zonotope = _with_file(zonotope, place)
         with opened(place, Options()) as document:
-            centre = _centre_in(document, zonotope.dimension)
+            centre = centre_vector(read_centre(document), zonotope.dimension)
         report(place, document, f"a centre with {_counted(len(centre), 'coordinate')}")
     zonotope = with_options(zonotope, centre=centre, affine=affine)
-    if not _is_path(group):
+    if not isinstance(group, str | os.PathLike):
         return with_options(zonotope, group=group)
     place = Place.of(group)
     zonotope = _with_file(zonotope, place)
@@ -137,15 +117,6 @@ def _finish(zonotope: Zonotope, centre: Any, group: Any, *, affine: bool) -> Zon
     return zonotope
 
 
-def graph_file(spec: str) -> Place | None:
-    """Return the FILE of "graph:FILE", or None for any other family."""
-    kind, argument = families.split_family(spec)
-    if kind != "graph" or not argument:
-        return None
-    is_inline = families.is_inline_graph(argument) and not os.path.isfile(argument)
-    return None if is_inline else Place.of(argument)
-
-
 def family(
     spec: str, *, header: bool | None = None, use_columns: ColumnChoice | None = None
 ) -> Zonotope:
@@ -153,20 +124,19 @@ def family(
 
     `header` and `use_columns` are those of `read_zonotope`, for the file of a graph.
     """
-    place = graph_file(spec)
-    if place is None:
+    kind, path = families.split_family(spec)
+    if kind != "graph" or not path or families.is_inline_graph(path) and not os.path.isfile(path):
         if header is not None or use_columns is not None:
             option = "--use-columns" if header is None else "--header"
             raise InputError(f"{option} needs --generators, or --family graph:FILE")
         return families.family(spec)
+    place = Place.of(path)
     with opened(place, Options(header=header, use_columns=wanted_columns(use_columns))) as document:
         zonotope = Zonotope.of(graph_rows(*read_graph(document)), name=f"graph:{place.name}")
     if not zonotope.generators:
         document.warn("it has no edges, so the zonotope is a single point")
-    edges = (
-        f"{_counted(len(zonotope.generators), 'edge')} on {_counted(zonotope.dimension, 'node')}"
-    )
-    report(place, document, f"{edges}, so {_described(zonotope)}")
+    edges, nodes = _counted(len(zonotope.generators), "edge"), _counted(zonotope.dimension, "node")
+    report(place, document, f"{edges} on {nodes}, so {_described(zonotope)}")
     return _with_file(zonotope, place)
 
 
@@ -189,7 +159,7 @@ def as_zonotope(
     """Return the Zonotope of an array, nested lists, a graph, a family's name, a path or itself."""
     if is_family(source):
         source = family(source)
-    elif _is_path(source):
+    elif isinstance(source, str | os.PathLike):
         return read_zonotope(source, columns=columns, centre=centre, affine=affine, group=group)
     if not isinstance(source, Zonotope):
         source = Zonotope.of(source, columns=columns)

@@ -1,38 +1,52 @@
-"""Reads a file that lists the generators of a symmetry group."""
+"""Reads the files that go with the generators: a centre, and a symmetry group."""
 
 import re
 from typing import Any
 
-from mpiwhale.inputs import recognition
 from mpiwhale.inputs.document import Document, Options
-from mpiwhale.inputs.formats import brackets, json_objects
-from mpiwhale.inputs.tables.reader import SUFFIXES_OF_4TI2
-from mpiwhale.inputs.text import Line, at_line
+from mpiwhale.inputs.formats import brackets
+from mpiwhale.inputs.formats.json_objects import read_json
+from mpiwhale.inputs.recognition import recognise
+from mpiwhale.inputs.tables.reader import SUFFIXES_OF_4TI2, read_table
+from mpiwhale.inputs.text import Line, at_line, lines_without_brackets
 from mpiwhale.limits import MAX_ENTRIES
 
+_LISTS = (brackets.read_brackets, brackets.read_topcom, read_table)
 _CYCLE = re.compile(r"\(([0-9,\s]*)\)")
+
+
+def read_centre(document: Document) -> Any:
+    """Read the coordinates of a centre, which may be a row or a column."""
+    read = recognise(document)
+    if read is read_json:
+        return read_json(document, ("centre",)).matrix
+    if read not in _LISTS:
+        return read(document).matrix
+    lines = lines_without_brackets(document.lines)
+    document.lines = [Line(n, re.sub(r"[][(){}]", " ", text)) for n, text in lines]
+    return read_table(document).matrix
 
 
 def read_group(document: Document, degree: int) -> Any:
     """Read permutations or matrices for `Zonotope.of`. Cycles move `degree` generators."""
-    kind = recognition.recognise(document)
-    if kind is recognition.JSON:
-        return json_objects.read_json(document, ("group",)).matrix
-    if kind not in (recognition.TOPCOM, recognition.BRACKETS, recognition.TABLE):
-        return kind.read(document).matrix
+    read = recognise(document)
+    if read is read_json:
+        return read_json(document, ("group",)).matrix
+    if read not in _LISTS:
+        return read(document).matrix
     lines = document.lines
     if lines and re.match(r"\s*(?:Group\s*\(\s*)?(?:\[\s*)?\((?!\s*[\[(])", lines[0].text):
         document.format = "cycles"
         return _cycles(lines, degree)
-    if kind is recognition.TABLE:
+    if read is read_table:
         # A row 0,1,2 is the identity here, and a first row of another length is 4ti2's size.
         widths = [len(line.text.split()) for line in lines[:2]]
         sized = len(widths) == 2 and widths[0] == 2 != degree and widths[1] > 2
         titled = bool(lines and re.search(r"[^\W\d]", lines[0].text))
         if not (sized or titled or document.suffix in SUFFIXES_OF_4TI2):
-            document.options = Options(header=False)
-        return kind.read(document).matrix
-    document.format = recognition.BRACKETS.name
+            document.options, document.applied = Options(header=False), {"header"}
+        return read(document).matrix
+    document.format = "a bracket list"
     lists = brackets.parse_brackets(lines)
     if len(lists) == 1 and not brackets.is_flat(lists[0]):
         return brackets.group_of(lists[0])

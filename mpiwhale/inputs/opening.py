@@ -68,8 +68,16 @@ def opened(place: Place, options: Options) -> Iterator[Document]:
 
 
 def report(place: Place, document: Document, found: str) -> None:
-    """Log what was read and left out, and then the warnings."""
+    """Log what was read and left out, the warnings, and each option that had no effect."""
     logger.info("read %s as %s: %s; left out %s", place, document.format, found, document.left_out)
+    options = document.options
+    for name, flag, is_given in (
+        ("header", "--header" if options.header else "--no-header", options.header is not None),
+        ("decimal_comma", "--decimal-comma", options.decimal_comma),
+        ("use_columns", "--use-columns", options.use_columns is not None),
+    ):
+        if is_given and name not in document.applied:
+            document.warn(f"{flag} has no effect on {document.format}")
     for doubt in document.warnings:
         logger.warning("warning: %s: %s", place, doubt)
 

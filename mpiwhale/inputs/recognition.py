@@ -2,64 +2,44 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
 
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.formats import (
+    arrays,
     brackets,
     cdd,
     json_objects,
     latex,
-    matlab,
     matrix_market,
     normaliz,
-    numpy_arrays,
     polymake,
     printed,
-    topcom,
     workbook,
 )
 from mpiwhale.inputs.tables.reader import read_table
 
-
-class Format(NamedTuple):
-    """Describes a format, with its name as in "read it as ..."."""
-
-    name: str
-    recognises: Callable[[Document], bool]
-    read: Callable[[Document], Content]
-
-
-WORKBOOK = Format("an Excel workbook", workbook.is_workbook, workbook.read_workbook)
-JSON = Format("JSON", json_objects.is_object, json_objects.read_json)
-CDD = Format("a cdd or lrs file", cdd.is_cdd, cdd.read_cdd)
-MACAULAY2 = Format("a matrix printed by Macaulay2", printed.is_macaulay2, printed.read_macaulay2)
-TOPCOM = Format("a TOPCOM file", topcom.is_topcom, topcom.read_topcom)
-BRACKETS = Format("a bracket list", brackets.is_brackets, brackets.read_brackets)
-TABLE = Format("a table", lambda document: True, read_table)
-
-BINARY_FORMATS = (
-    Format("a NumPy array", numpy_arrays.is_npy, numpy_arrays.read_npy),
-    Format("a NumPy archive", numpy_arrays.is_npz, numpy_arrays.read_npz),
-    Format("a MATLAB file", matlab.is_matlab, matlab.read_matlab),
-    WORKBOOK,
+#: Each format has its name as in "read it as ...", what recognises it, and what reads it.
+_BINARY_FORMATS = (
+    ("a NumPy array", arrays.is_npy, arrays.read_npy),
+    ("a NumPy archive", arrays.is_npz, arrays.read_npz),
+    ("a MATLAB file", arrays.is_matlab, arrays.read_matlab),
+    ("an Excel workbook", workbook.is_workbook, workbook.read_workbook),
 )
-TEXT_FORMATS = (
-    Format("a Matrix Market file", matrix_market.is_market, matrix_market.read_market),
-    Format("an Octave text file", matlab.is_octave, matlab.read_octave),
-    Format("polymake's JSON", polymake.is_json, polymake.read_json),
-    JSON,
-    Format("a polymake text file", polymake.is_sections, polymake.read_sections),
-    Format("a Normaliz file", normaliz.is_normaliz, normaliz.read_normaliz),
-    Format("LaTeX", latex.is_latex, latex.read_latex),
-    CDD,
-    Format("a matrix printed by Julia", printed.is_julia, printed.read_julia),
-    Format("a matrix printed by R", printed.is_r, printed.read_r),
-    MACAULAY2,
-    TOPCOM,
-    BRACKETS,
-    TABLE,
+_TEXT_FORMATS = (
+    ("a Matrix Market file", matrix_market.is_market, matrix_market.read_market),
+    ("an Octave text file", arrays.is_octave, arrays.read_octave),
+    ("polymake's JSON", polymake.is_json, polymake.read_json),
+    ("JSON", json_objects.is_object, json_objects.read_json),
+    ("a polymake text file", polymake.is_sections, polymake.read_sections),
+    ("a Normaliz file", normaliz.is_normaliz, normaliz.read_normaliz),
+    ("LaTeX", latex.is_latex, latex.read_latex),
+    ("a cdd or lrs file", cdd.is_cdd, cdd.read_cdd),
+    ("a matrix printed by Julia", printed.is_julia, printed.read_julia),
+    ("a matrix printed by R", printed.is_r, printed.read_r),
+    ("a matrix printed by Macaulay2", printed.is_macaulay2, printed.read_macaulay2),
+    ("a TOPCOM file", brackets.is_topcom, brackets.read_topcom),
+    ("a bracket list", brackets.is_brackets, brackets.read_brackets),
 )
 
 _AS_TABLE = "save the matrix as CSV"
@@ -101,14 +81,19 @@ _UNREAD_TEXT = {
 }
 
 
-def recognise(document: Document) -> Format:
-    """Return the format of a document, or refuse one that is known to hold no generators."""
-    found = next((kind for kind in BINARY_FORMATS if kind.recognises(document)), None)
-    if found is None:
-        _refuse_unread(document)
-        found = next(kind for kind in TEXT_FORMATS if kind.recognises(document))
-    document.format = found.name
-    return found
+def recognise(document: Document) -> Callable[[Document], Content]:
+    """Name the document's format and return its reader. Refuse one that holds no generators."""
+    for name, recognises, read in _BINARY_FORMATS:
+        if recognises(document):
+            document.format = name
+            return read
+    _refuse_unread(document)
+    for name, recognises, read in _TEXT_FORMATS:
+        if recognises(document):
+            document.format = name
+            return read
+    document.format = "a table"
+    return read_table
 
 
 def _refuse_unread(document: Document) -> None:

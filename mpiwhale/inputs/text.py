@@ -1,6 +1,8 @@
-"""Decodes an input however it was saved, and reads its numbers with their lines."""
+"""Decodes an input however it was saved, and reads its numbers with their lines.
 
-import codecs
+A formula with a square root is kept in one piece, although spaces and brackets separate entries.
+"""
+
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -11,16 +13,12 @@ import numpy as np
 
 from mpiwhale.errors import InputError
 from mpiwhale.limits import MAX_ENTRIES, check_shape
+from mpiwhale.numbers.formulas import HAS_ROOT
 from mpiwhale.numbers.parsing import parse_number, quoted
+from mpiwhale.numbers.printing import format_number
+from mpiwhale.numbers.surds import Surd
 from mpiwhale.numbers.vectors import Vector
 
-# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _TYPOGRAPHY = {
     **dict.fromkeys(map(ord, "\u2212\u2010\u2011\u2012\u2013"), "-"),
     **dict.fromkeys(map(ord, "\u201c\u201d\u201e"), '"'),
@@ -44,6 +42,10 @@ _SPREADSHEET_ERROR = re.compile(
 )
 # Scilab and Maxima write their constants with the sign that starts a comment.
 _CONSTANT = re.compile(r"%(?:pi|phi|e)(?=[/*^]|[ ,;]+[-\d%])")
+# A sign with a space before it and none after it starts an entry, and stays apart.
+_INNER_SPACE = re.compile(r"(?<=[-+*/(]) +|(?<=[^ ]) +(?=[*/)]|[-+] )")
+_BRACED_ROOT = re.compile(r"Sqrt\[([^][]*)\]|\\sqrt\{([^{}]*)\}")
+_BETWEEN_MARKS = re.compile(r"""[^][{},;"']+""")
 
 
 class Line(NamedTuple):
@@ -59,8 +61,9 @@ def at_line(number: int, problem: object) -> InputError:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if data.startswith("\ufeff".encode(encoding)):
             return encoding
     # Without a mark, the zero bytes around the first ASCII characters tell.
     zeros = "".join("x" if byte else "0" for byte in data[:4])
@@ -74,7 +77,7 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
-        raise InputError(f"it is not text, or it is damaged {encoding.upper()}") from None
+        raise InputError(f"it is not text, or it is damaged {encoding[:6].upper()}") from None
     text = text.translate(_CODE_PAGE)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").translate(_TYPOGRAPHY)
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS
@@ -95,16 +98,14 @@ def content_lines(text: str) -> list[Line]:
                 raise at_line(number, f"{quoted(error[0])} is a spreadsheet's error, not a number")
             if constant := _CONSTANT.match(line, comment.end() - 1):
                 number_at(number, constant[0])
-            if not _is_in_quotes(line, comment.start()):
-                line = line[: comment.start()]
+            place = comment.start()
+            is_quoted = len(line) < 10_000 and line.count('"', 0, place) % 2 and '"' in line[place:]
+            if not is_quoted:
+                line = line[:place]
                 break
         if line.strip():
             lines.append(Line(number, line))
     return lines
-
-
-def _is_in_quotes(line: str, place: int) -> bool:
-    return len(line) < 10_000 and line.count('"', 0, place) % 2 == 1 and '"' in line[place:]
 
 
 def natural(line: int, text: str) -> int:
@@ -148,3 +149,61 @@ def sized_matrix(line: int, count: int, width: int, entries: list[Line]) -> Any:
         raise at_line(line, f"the size is {count} x {width}, but {len(entries)} entries follow")
     check_shape([count, width])
     return np.array([number_at(*entry) for entry in entries], object).reshape(count, width)
+
+
+def tightened(text: str) -> str:
+    """Return a line without the spaces inside its formulas."""
+    return _INNER_SPACE.sub("", text) if HAS_ROOT.search(text) else text
+
+
+def is_root_formula(cell: str) -> bool:
+    """Say whether a cell is a formula with a square root that can be read."""
+    try:
+        return bool(HAS_ROOT.search(cell)) and parse_number(cell) is not None
+    except InputError:
+        return False
+
+
+def starts_with_formula(text: str) -> bool:
+    """Say whether a line starts with a formula, whose round bracket then opens no list."""
+    return is_root_formula(re.split(r"[\s,;|&]", tightened(text).strip(), maxsplit=1)[0])
+
+
+def _unbracketed(word: str) -> str:
+    """Rewrite the formula in a word, which the round brackets of a list may open or close."""
+    if not HAS_ROOT.search(word):
+        return word
+    excess = word.count("(") - word.count(")")
+    opening, closing = "(" * excess, ")" * -excess
+    value = parse_number(word.removeprefix(opening).removesuffix(closing))
+    if not isinstance(value, Surd):
+        return opening + format_number(value) + closing
+    whole, times = (format_number(Fraction(x, value.bottom)) for x in (value.whole, value.times))
+    return f"{opening}{whole}+{times}*√{value.radicand}{closing}"
+
+
+def without_brackets(text: str, *, by_commas: bool) -> str:
+    """Rewrite each formula of a list with no bracket or space."""
+
+    def rewritten(between: re.Match[str]) -> str:
+        if not HAS_ROOT.search(between[0]):
+            return between[0]
+        words = tightened(between[0]).split()
+        if by_commas and len(words) > 1:
+            raise InputError(f"{quoted(between[0].strip())} may be a product: write * or a comma")
+        return " ".join(map(_unbracketed, words))
+
+    if not HAS_ROOT.search(text):
+        return text
+    return _BETWEEN_MARKS.sub(rewritten, _BRACED_ROOT.sub(r"sqrt(\1\2)", text))
+
+
+def lines_without_brackets(lines: list[Line]) -> list[Line]:
+    """Rewrite each formula in the lines of a list with no bracket or space."""
+    by_commas, rewritten = any("," in line.text for line in lines), []
+    for number, text in lines:
+        try:
+            rewritten.append(Line(number, without_brackets(text, by_commas=by_commas)))
+        except InputError as error:
+            raise at_line(number, error) from None
+    return rewritten

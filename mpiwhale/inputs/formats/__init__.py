@@ -1,1 +1,1 @@
-"""Readers of the named formats, one module each, which accept only what they understand."""
+"""Reads the named formats. Each reader accepts only what it understands."""

@@ -1,7 +1,6 @@
 """Reads the polyhedra format of cdd and lrs, whose first column is no coordinate."""
 
 import re
-from typing import Any
 
 import numpy as np
 
@@ -28,27 +27,32 @@ def read_cdd(document: Document) -> Content:
     With `affine`, the H row `b a`, which bounds b + a·x ≥ 0, comes back as (a, -b).
     """
     document.require_rows()
-    affine = document.options.affine
     outside, body = _sections(document.lines)
     document.skip_lines("name, options", (n for n, word in outside if "-repres" not in word))
     for number, word in outside:
         if word.startswith(_REFUSED_OPTIONS):
             raise at_line(number, f"the option {quoted(word)} means nothing here: remove it")
-    matrix, row_lines = _matrix(body)
-    if any(word in ("v-representation", "hull") for _, word in outside):
-        if affine:
+    size, entries = _SIZE.fullmatch(" ".join(word.text for word in body[:3])), body[3:]
+    if not size or (width := int(size[2])) == 0:
+        raise at_line(body[0].number, "expected a size such as '3 4 rational' after 'begin'")
+    # lrs writes stars, as it does not know the number of rows in advance.
+    count = int(size[1]) if size[1].isdigit() else len(entries) // width
+    check_size(count, width - 1)
+    matrix = sized_matrix(body[0].number, count, width, entries)
+    has_vectors = any(word in ("v-representation", "hull") for _, word in outside)
+    if document.options.affine:
+        if has_vectors:
             raise InputError("an affine arrangement needs an H-representation")
-        _check_vectors(matrix, row_lines)
-    elif affine:
         return Content(np.hstack([matrix[:, 1:], -matrix[:, :1]]), declared=True)
-    else:
-        for line, row in zip(row_lines, matrix, strict=True):
-            if row[0]:
-                raise at_line(
-                    line,
-                    "the first entry of an H row is a constant, and this one is not 0: "
-                    "give --affine for an affine arrangement",
-                )
+    has_rays = 0 in matrix[:, 0]
+    for (line, _), row in zip(entries[::width], matrix, strict=True):
+        if row[0] and not has_vectors:
+            problem = "the first entry of an H row is a constant, and this one is not 0"
+            raise at_line(line, f"{problem}: give --affine for an affine arrangement")
+        if row[0] not in (0, 1):
+            raise at_line(line, "a V row must start with 1 for a point or 0 for a ray")
+        if has_rays and row[0] and any(row[1:]):  # a cone's apex may stand among its rays
+            raise at_line(line, "a point among rays: it is unclear which are the generators")
     document.skip_columns("homogenising", [1])
     return Content(matrix[:, 1:], declared=True)
 
@@ -76,25 +80,3 @@ def _sections(lines: list[Line]) -> tuple[list[Line], list[Line]]:
     if inside or len(body) < 3:
         raise at_line(begun, "'begin' needs a size, the rows and 'end' after it")
     return outside, body
-
-
-def _matrix(body: list[Line]) -> tuple[Any, list[int]]:
-    size, entries = _SIZE.fullmatch(" ".join(word.text for word in body[:3])), body[3:]
-    if not size or int(size[2]) == 0:
-        raise at_line(body[0].number, "expected a size such as '3 4 rational' after 'begin'")
-    width = int(size[2])
-    # lrs writes stars, as it does not know the number of rows in advance.
-    count = int(size[1]) if size[1].isdigit() else len(entries) // width
-    check_size(count, width - 1)
-    matrix = sized_matrix(body[0].number, count, width, entries)
-    return matrix, [entry.number for entry in entries[::width]]
-
-
-def _check_vectors(matrix: Any, row_lines: list[int]) -> None:
-    """Refuse a mix of points and rays. The apex of a cone, a zero row, may stand among rays."""
-    has_rays = any(row[0] == 0 for row in matrix)
-    for line, row in zip(row_lines, matrix, strict=True):
-        if row[0] not in (0, 1):
-            raise at_line(line, "a V row must start with 1 for a point or 0 for a ray")
-        if has_rays and row[0] == 1 and any(row[1:]):
-            raise at_line(line, "a point among rays: it is unclear which are the generators")

@@ -6,7 +6,7 @@ from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.tables.cells import Cells, latex_rows, with_decimal_points
 from mpiwhale.inputs.tables.reader import read_cells
-from mpiwhale.inputs.text import Line, at_line, rectangle
+from mpiwhale.inputs.text import at_line, rectangle
 
 _BEGIN = re.compile(r"\\begin\{([pbBvV]?(?:small|Nice)?[mM]atrix\*?|array|tabular)\}")
 _POSITION = r"(?:\[[a-z]\])?"
@@ -46,18 +46,10 @@ def read_latex(document: Document) -> Content:
     rows = [Cells(line + offset, cells) for offset, cells in latex_rows(body)]
     if begin[1] == "tabular":
         return read_cells(document, rows, "&")
-    _refuse_operations(Line(line, text[: begin.start()]), Line(last, after))
+    factor = _FACTOR.search(re.sub(_DELIMITER, "", text[: begin.start()][-200:]))
+    if factor or _OPERATION.match(re.sub(_DELIMITER, "", after[:200])):
+        problem = "the matrix is scaled, transposed or part of a sum: write out the result"
+        raise at_line(line if factor else last, problem)
     if not rows:
         raise InputError("its matrix holds no generator")
     return Content(rectangle(with_decimal_points(document, rows)))
-
-
-def _refuse_operations(before: Line, after: Line) -> None:
-    for line, found in (
-        (before.number, _FACTOR.search(re.sub(_DELIMITER, "", before.text[-200:]))),
-        (after.number, _OPERATION.match(re.sub(_DELIMITER, "", after.text[:200]))),
-    ):
-        if found:
-            raise at_line(
-                line, "the matrix is scaled, transposed or part of a sum: write out the result"
-            )

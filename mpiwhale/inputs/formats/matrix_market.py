@@ -1,7 +1,6 @@
 """Reads Matrix Market files. SciPy's reader is not used, since it rounds 0.1 to a double."""
 
 import re
-from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -18,8 +17,6 @@ _KIND = re.compile(
     r"(general|symmetric|skew-symmetric)"
 )
 _MIRROR_SIGN = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
-
-Entry = tuple[int, int, Line]
 
 
 def is_market(document: Document) -> bool:
@@ -43,7 +40,9 @@ def read_market(document: Document) -> Content:
         expected, entries = size[2], [_listed(line, kind[2]) for line in body]
         found = len(entries)
     else:
-        places = list(_places(size[0], size[1], sign))
+        # They come column by column. A symmetric matrix has only its lower triangle.
+        tops = (j + (sign < 0) if sign else 0 for j in range(size[1]))
+        places = [(i, j) for j, top in enumerate(tops) for i in range(top, size[0])]
         values = [Line(number, word) for number, text in body for word in text.split()]
         expected, found = len(places), len(values)
         entries = [(*place, value) for place, value in zip(places, values, strict=False)]
@@ -65,15 +64,9 @@ def read_market(document: Document) -> Content:
     return Content(matrix)
 
 
-def _listed(line: Line, field: str) -> Entry:
+def _listed(line: Line, field: str) -> tuple[int, int, Line]:
     words = line.text.split() + (["1"] if field == "pattern" else [])
     if len(words) != 3:
         raise at_line(line.number, "expected a row, a column and, unless it is a pattern, a value")
     i, j = (natural(line.number, word) - 1 for word in words[:2])
     return i, j, Line(line.number, words[2])
-
-
-def _places(rows: int, columns: int, sign: int) -> Iterator[tuple[int, int]]:
-    """Yield the places column by column. A symmetric matrix has only its lower triangle."""
-    for j in range(columns):
-        yield from ((i, j) for i in range(j + (sign < 0) if sign else 0, rows))

@@ -15,6 +15,7 @@ from mpiwhale.numbers.parsing import quoted
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
 _TOKEN = re.compile(r"[][;:]|[^][;:\s]+")
+_ONLY_CONE = "of Normaliz's input only 'cone' is read, and not"
 _MODIFIERS = ("auto", "transpose", "sparse", "unit_matrix", "unit_vector")
 #: These say what to compute, and leave the cone as it is. So do the goals, which are capitalised.
 _HARMLESS = ("grading", "total_degree", "nr_coeff_quasipol", "expansion_degree", "decimal_digits")
@@ -44,7 +45,11 @@ def read_normaliz(document: Document) -> Content:
         for token in _TOKEN.findall(line.partition("#")[0].replace("```", ""))
     ]
     if len(tokens) > 2 and tokens[0].text.isdigit():
-        return Content(_old_cone(tokens), declared=True)
+        for line, word in tokens:
+            if word[0].isalpha() and word not in ("cone", "integral_closure"):
+                raise at_line(line, f"{_ONLY_CONE} {quoted(word)}")
+        count, width = (natural(*token) for token in tokens[:2])
+        return Content(sized_matrix(tokens[0].number, count, width, tokens[2:-1]), declared=True)
     dimension = None
     cones: list[Any] = []
     for keyword, *rest in _items(tokens):
@@ -56,25 +61,10 @@ def read_normaliz(document: Document) -> Content:
         elif keyword.text in _HARMLESS or keyword.text[0].isupper() and not rest:
             document.skip_lines("goals, grading", (token.number for token in (keyword, *rest)))
         else:
-            raise _other_type(keyword)
+            raise at_line(keyword.number, f"{_ONLY_CONE} {quoted(keyword.text)}")
     if not cones:
         raise InputError("it is a Normaliz file without a 'cone'")
     return Content(np.vstack(cones), declared=True)
-
-
-def _other_type(keyword: Line) -> InputError:
-    return at_line(
-        keyword.number, f"of Normaliz's input only 'cone' is read, and not {quoted(keyword.text)}"
-    )
-
-
-def _old_cone(tokens: list[Line]) -> Any:
-    types = [token for token in tokens if token.text[0].isalpha()]
-    for token in types:
-        if token.text not in ("cone", "integral_closure"):
-            raise _other_type(token)
-    count, width = (natural(*token) for token in tokens[:2])
-    return sized_matrix(tokens[0].number, count, width, tokens[2:-1])
 
 
 def _items(tokens: list[Line]) -> list[list[Line]]:

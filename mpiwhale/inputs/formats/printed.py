@@ -81,7 +81,7 @@ def read_r(document: Document) -> Content:
     is_named = not any(name.startswith("[,") for name in names) and len(set(names)) == len(names)
     if numbered and labels != {rows} or names != columns and not is_named:
         raise InputError("its rows or columns are not numbered 1, 2, ..: print one whole matrix")
-    document.skip("the labels of the rows")
+    document.skipped.append("the labels of the rows")
     return Content(matrix, names if is_named and len(names) == len(columns) else [])
 
 

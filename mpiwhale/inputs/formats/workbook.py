@@ -8,7 +8,7 @@ from typing import Any
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.opening import library_reading, member_names
-from mpiwhale.inputs.tables.kinds import Kind, kind_of
+from mpiwhale.inputs.tables.cells import Kind, kind_of
 from mpiwhale.inputs.tables.reader import read_table
 from mpiwhale.inputs.text import decode
 from mpiwhale.limits import check_shape

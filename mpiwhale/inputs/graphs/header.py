@@ -8,8 +8,7 @@ import re
 from collections import Counter
 
 from mpiwhale.inputs.document import Document
-from mpiwhale.inputs.tables.cells import Cells
-from mpiwhale.inputs.tables.kinds import TOTAL_NAME, is_sentence
+from mpiwhale.inputs.tables.cells import TOTAL_NAME, Cells, is_sentence
 from mpiwhale.inputs.text import at_line
 from mpiwhale.numbers.parsing import looks_numeric
 
@@ -31,8 +30,8 @@ _MOST_TITLES = 20
 
 def without_header(document: Document, rows: list[Cells]) -> tuple[list[str], list[Cells]]:
     """Return the names of the columns, and the rows that are edges."""
-    header = document.options.header
-    if header is False or not rows:
+    document.applied.add("header")
+    if document.options.header is False or not rows:
         return [], rows
     uses = Counter(node for row in rows for node in set(row.filled))
     start = 0
@@ -160,23 +159,16 @@ def _check_first_edge(document: Document, rows: list[Cells], uses: Counter[str])
     if _is_alone(first, uses) and (_has_pair(cells, _SYMBOLS) or is_pandas):
         raise at_line(first.line, f"this row may be a header: {_ASK}")
     if _forms([first]) == forms == {"number"}:
-        doubt = "a size or a header" if _may_be_size(cells, rest) else ""
+        # They may count the nodes and the edges, or be pandas' header above the same edge.
+        is_size = cells[1].lstrip("0") == str(len(rest)) and cells[0].isdecimal()
+        is_size = is_size and int(cells[0][:10]) + 1 >= len({n for row in rest for n in row.filled})
+        is_twice = cells == ["0", "1"] and any(set(row.filled) == {"0", "1"} for row in rest)
+        doubt = "a size or a header" if is_size or is_twice else ""
     else:
         is_odd = any(uses[cell] == 1 and _form(cell) not in forms for cell in cells)
         doubt = "a title or a header" if is_odd or _is_alone(first, uses) else ""
     if doubt:
         document.warn(f"it is read as an edge, but may be {doubt}: {_ASK}", first.line)
-
-
-def _may_be_size(cells: list[str], edges: list[Cells]) -> bool:
-    """Say whether two numbers count the nodes and the edges, or are pandas' header `0 1`."""
-    if not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
-        return False
-    if cells == ["0", "1"] and any(set(row.filled) == {"0", "1"} for row in edges):
-        return True
-    nodes, count = {node for row in edges for node in row.filled}, int(cells[0])
-    holds_all = all(node.isdecimal() and int(node[:10]) <= count for node in nodes)
-    return int(cells[1]) == len(edges) and (count == len(nodes) or holds_all)
 
 
 def _without_total(document: Document, rows: list[Cells], uses: Counter[str]) -> list[Cells]:

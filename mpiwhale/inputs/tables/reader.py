@@ -1,22 +1,27 @@
 """Reads a table: plain text, CSV, a 4ti2 matrix, or the cells of a sheet or a LaTeX tabular."""
 
 import re
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.inputs.columns import pick_columns
-from mpiwhale.inputs.document import PICK, Content, Document
+from mpiwhale.inputs.document import PICK, Content, Document, pick_columns
 from mpiwhale.inputs.tables.cells import (
+    INDEX_NAME,
+    TOTAL_NAME,
     Cells,
+    Kind,
     filled_places,
+    is_name,
+    is_word,
+    kind_of,
+    kinds_in,
     split_cells,
-    split_line,
     with_decimal_points,
 )
-from mpiwhale.inputs.tables.checks import AS_GRAPH, check_first_row
-from mpiwhale.inputs.tables.header import ASK, first_data_row
-from mpiwhale.inputs.tables.kinds import Kind, is_name, kind_of
-from mpiwhale.inputs.tables.labels import find_header, label_columns
+from mpiwhale.inputs.tables.header import ASK, find_header, first_data_row, label_columns
 from mpiwhale.inputs.tables.totals import warn_of_unlabelled_sum, without_totals
 from mpiwhale.inputs.text import Line, at_line, check_width, rectangle, sized_matrix
 from mpiwhale.numbers.parsing import looks_numeric, quoted
@@ -25,10 +30,11 @@ from mpiwhale.numbers.vectors import Vector
 SUFFIXES_OF_4TI2 = (".mat", ".lat", ".gra", ".mar", ".cir", ".hil", ".ray", ".sym")
 _PANDAS_SIZE = re.compile(r"\[(\d{1,9}) rows x \d+ columns\]")
 _TIBBLE_CUT = re.compile(r"(?m)^#.{0,12} [\d,]+ more (rows?|variables?)")
+_AS_GRAPH = "each row is read as a generator: for a graph, give --family graph:FILE"
 _SUFFIX_WARNINGS = {
     ".mtx": "it has no %%MatrixMarket line, so its rows are read as they stand",
-    ".edges": AS_GRAPH,
-    ".edgelist": AS_GRAPH,
+    ".edges": _AS_GRAPH,
+    ".edgelist": _AS_GRAPH,
 }
 
 
@@ -45,6 +51,7 @@ def read_table(document: Document) -> Content:
     rows, separator = split_cells(document, lines[:-1] if stated else lines)
     if separator in " \t" and (sized := _read_4ti2(document, rows)) is not None:
         document.format = "a 4ti2 matrix"
+        document.applied.add("header")
         document.skip_lines("size", [rows[0].line])
         return Content(sized, declared=True)
     content = read_cells(document, rows, separator)
@@ -56,6 +63,7 @@ def read_table(document: Document) -> Content:
 def read_cells(document: Document, rows: list[Cells], separator: str) -> Content:
     """Leave out the titles, the header, the totals and the labels, and read the numbers."""
     document.separator = separator
+    document.applied.add("header")
     if not rows:
         return Content([])
     start = first_data_row(document, rows)
@@ -79,12 +87,12 @@ def read_cells(document: Document, rows: list[Cells], separator: str) -> Content
     if labels:
         _check_labels(document, [row for row in above if 0 < line < row.line], body, labels[0])
     if labels or is_name(body[0].cells[0]):
-        _check_comments(document, line, body[0], places)
+        _check_comments(document, line, len(places))
     picked = [Cells(n, [cells[j] for j in places if j < len(cells)]) for n, cells in body]
     matrix = _numbers(document, picked, places, has_header=bool(line))
     if not line and document.options.header is None:
-        check_first_row(document, body[0].line, matrix, body[0].cells[0])
-    return Content(matrix, [names[j] for j in places if j < len(names)], picked=True)
+        _check_first_row(document, body[0].line, matrix, body[0].cells[0])
+    return Content(matrix, [names[j] for j in places if j < len(names)])
 
 
 def _check_labels(document: Document, units: list[Cells], body: list[Cells], place: int) -> None:
@@ -99,21 +107,14 @@ def _check_labels(document: Document, units: list[Cells], body: list[Cells], pla
             document.warn(f"{quoted(row.cells[place])} has no numbers, and is left out", row.line)
 
 
-def _check_comments(document: Document, header: int, first: Cells, places: list[int]) -> None:
+def _check_comments(document: Document, header: int, width: int) -> None:
     """Warn of a comment that may be a row, with a label such as `% fat` or `#3`."""
-    for line in document.raw_lines:
-        is_comment = line.number not in document.line_texts and line.number != header
-        if not is_comment or line.text.lstrip().startswith("# "):
+    for number, text in document.raw_lines:
+        if number in document.line_texts or number == header or text.lstrip().startswith("# "):
             continue
-        try:
-            cells = split_line(line, document.separator or " ")[-len(first.cells) :]
-        except InputError:
-            continue
-        if len(cells) == len(first.cells) and all(
-            kind_of(cells[j]) is Kind.NUMBER for j in places if j < len(cells)
-        ):
+        if kinds_in(re.split(r"""[\s,;|&"']""", text))[Kind.NUMBER] >= width:
             advice = "start its label with a letter if it is one, or else the line with '# '"
-            document.warn(f"it is left out as a comment, but may be a row: {advice}", line.number)
+            document.warn(f"it is left out as a comment, but may be a row: {advice}", number)
             return
 
 
@@ -168,3 +169,72 @@ def _read_4ti2(document: Document, rows: list[Cells]) -> Any:
     entries = [Line(row.line, cell) for row in rows[1:] for cell in row.filled]
     is_sized = len(entries) == count * width or all(len(row.cells) == width for row in rows[1:])
     return sized_matrix(rows[0].line, count, width, entries) if is_certain or is_sized else None
+
+
+def check_columns(document: Document, names: list[str], rows: Sequence[Vector]) -> None:
+    """Warn of a column that may be no coordinate, given the generators as `rows`."""
+    if len(rows) < 2 or len(rows[0]) < 2:
+        return
+    firsts = [row[0] for row in rows]
+    column = f"the first column, {quoted(names[0])}," if names and names[0] else "the first column"
+    if [name.lower() for name in names] in (["source", "target"], ["from", "to"]):
+        document.warn(_AS_GRAPH)
+    elif document.options.columns:
+        if way := _direction(rows[0], names):
+            document.warn_of_columns(f"{column} only counts {way}, and is read as a generator")
+        elif _direction(firsts, []):
+            document.warn("the first row only counts up, and is read as a coordinate")
+    else:
+        # Two rows are too few to tell by, unless a word names the column or the rest is unlike it.
+        is_unlike = all(map(_has_fraction, rows)) or any(map(is_word, names[:1]))
+        numbers_two = firsts in ([0, 1], [1, 2]) and is_unlike
+        if way := "up" if numbers_two else _direction(firsts, names):
+            document.warn_of_columns(f"{column} only counts {way}, and is read as a coordinate")
+    suspects = [n for n in names if n and (INDEX_NAME.fullmatch(n) or TOTAL_NAME.fullmatch(n))]
+    if len(names) > 2 and not _are_in_series(*names[-2:]):
+        lines = zip(*rows, strict=True) if document.options.columns else rows
+        if all(line[-1] == sum(line[:-1]) for line in lines):
+            suspects.append(names[-1])
+    if suspects:
+        document.warn_of_columns(f"the column {quoted(suspects[0])} is read as data")
+
+
+def _are_in_series(name: str, following: str) -> bool:
+    """Say whether two names differ only by one step in one place, as x and y, or F1 and F2."""
+    steps = [ord(b) - ord(a) for a, b in zip(name, following, strict=False) if a != b]
+    return len(name) == len(following) and steps == [1]
+
+
+def _direction(values: Sequence[Fraction], names: list[str]) -> str:
+    """Return "up" or "down" if the values count that way, and do not seem to do so by chance."""
+    steps = {b - a for a, b in pairwise(values)}
+    if min(steps) > 0 and (len(values) > 3 or len(values) == 3 and len(steps) == 1):
+        return "up"
+    if len(names) < 2 or _are_in_series(*names[:2]) or steps == {0}:
+        return ""
+    # The first name stands apart, as that of an axis does. Beside symbols, that is evidence enough.
+    if is_word(names[1]) and len(values) < 4:
+        return ""
+    if min(steps) >= 0:
+        return "up"
+    return "down" if max(steps) < 0 and len(values) > 2 else ""
+
+
+def _has_fraction(row: Vector) -> bool:
+    return any(not isinstance(x, Fraction) or x.denominator > 1 for x in row)
+
+
+def _check_first_row(document: Document, line: int, matrix: Sequence[Vector], label: str) -> None:
+    """Warn if the first row of a table without a header may be one, or may state the size."""
+    first, *rest = matrix
+    if len(rest) < 2 or len(first) < 2 or _has_fraction(first):
+        return
+    steps = {b - a for a, b in pairwise(first)}
+    are_years = 1900 <= first[0] <= first[-1] <= 2100
+    is_unlike = len(first) > 2 and (is_word(label) or all(map(_has_fraction, rest)))
+    # pandas names columns 0, 1, ..; but among short vectors (0, 1) is one more.
+    is_unlike |= first == tuple(range(len(first))) and all(max(map(abs, row)) > 3 for row in rest)
+    is_size = sorted(first) == [2, len(rest)] and len(rest) > 2
+    is_series = len(steps) == 1 and min(steps) > 0 and (are_years or is_unlike)
+    if (is_size or is_series) and not any("--header" in text for text in document.warnings):
+        document.warn("it is read as data, but may be a header or a size: see --header", line)

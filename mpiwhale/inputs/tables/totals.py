@@ -5,12 +5,10 @@ A spreadsheet rounds its sums, so they are compared in floating point, within th
 
 import math
 import re
-from typing import NamedTuple
 
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Document
-from mpiwhale.inputs.tables.cells import Cells
-from mpiwhale.inputs.tables.kinds import TOTAL_NAME, Kind, kind_of
+from mpiwhale.inputs.tables.cells import TOTAL_NAME, Cells, Kind, kind_of
 from mpiwhale.inputs.text import at_line
 from mpiwhale.numbers.parsing import parse_number, quoted
 
@@ -26,13 +24,8 @@ _RESERVED = re.compile(
 _DECIMALS = re.compile(r"[+-]?[0-9]{0,25}[.,](?=0*[1-9])([0-9]{1,25})")
 _DROP = "put '# ' before it to leave it out"
 _KEEP = "label it like g1 if it is a generator"
-
-
-class Rounded(NamedTuple):
-    """Holds a number, and by how much it may have been rounded."""
-
-    value: float
-    error: float
+#: A number, and by how much it may have been rounded.
+Rounded = tuple[float, float]
 
 
 def without_totals(document: Document, rows: list[Cells]) -> list[Cells]:
@@ -45,12 +38,13 @@ def without_totals(document: Document, rows: list[Cells]) -> list[Cells]:
     all_words = 2 * len(suspects) > len(rows)
     if all_words:
         suspects = sorted({*suspects} & {*_suspects_among_words(rows, labels), *reserved})
-    others = _without(rows, suspects)
+    apart = set(suspects)
+    others = [row for i, row in enumerate(rows) if i not in apart]
     if not suspects or not others:
         return rows
     sums = list(map(_sum, _columns(others)))
     has_labels, are_units = bool(_label(others[0])), _are_unit_vectors(others)
-    dropped: list[int] = []
+    dropped: set[int] = set()
     kept = []
     for i in suspects:
         row, is_last = rows[i], rows[i].line > others[-1].line
@@ -65,23 +59,18 @@ def without_totals(document: Document, rows: list[Cells]) -> list[Cells]:
         elif not fits or is_common and may_be_generator:
             kept.append(i)
             continue
-        dropped.append(i)
+        dropped.add(i)
         document.skip_lines("totals", [row.line])
         document.warn(f"it is left out as totals: {_KEEP}", row.line)
     if kept and labels[kept[-1]]:
         label, line = quoted(labels[kept[-1]]), rows[kept[-1]].line
         document.warn(f"{label} is read as a generator: {_DROP}", line)
-    return _without(rows, dropped)
+    return [row for i, row in enumerate(rows) if i not in dropped]
 
 
 def _label(row: Cells) -> str:
     words = (cell for cell in row.cells[:3] if cell[:1].isalpha() or cell == "∑")
     return " ".join(cell for cell in words if kind_of(cell) in (Kind.NAME, Kind.SIGN))[:80]
-
-
-def _without(rows: list[Cells], places: list[int]) -> list[Cells]:
-    unwanted = set(places)
-    return [row for i, row in enumerate(rows) if i not in unwanted]
 
 
 def _suspects_among_words(rows: list[Cells], labels: list[str]) -> list[int]:
@@ -98,8 +87,8 @@ def _suspects_among_words(rows: list[Cells], labels: list[str]) -> list[int]:
         if stop > 1 and all(any(_matches(rows[i], sums, n) for n in counts) for i in places):
             return places
     # Totals that are out of date are still right in some column, or the largest in all.
-    is_largest = all(abs(column[-1].value) == max(abs(x) for x, _ in column) for column in columns)
-    has_sum = any(0 != column[-1].value == _sum(column[:-1]).value for column in columns)
+    is_largest = all(abs(column[-1][0]) == max(abs(x) for x, _ in column) for column in columns)
+    has_sum = any(0 != column[-1][0] == _sum(column[:-1])[0] for column in columns)
     return [last] if (is_largest or has_sum) and not _is_root(rows[last]) else []
 
 
@@ -124,7 +113,7 @@ def _rounded(cell: str) -> Rounded | None:
             value, error = float(parse_number(cell.replace(",", "."))), 0.0
         except (InputError, OverflowError):
             return None
-    return Rounded(value, error + abs(value) * 1e-12)
+    return value, error + abs(value) * 1e-12
 
 
 def _numbers(row: Cells) -> list[Rounded]:
@@ -134,7 +123,7 @@ def _numbers(row: Cells) -> list[Rounded]:
 def _column(rows: list[Cells], place: int) -> list[Rounded]:
     """Return the numbers of a column, with 0 for any other cell."""
     cells = (row.cells[place] if place < len(row.cells) else "0" for row in rows)
-    return [_rounded(cell) or Rounded(0, 0) for cell in cells]
+    return [_rounded(cell) or (0, 0) for cell in cells]
 
 
 def _columns(rows: list[Cells]) -> list[list[Rounded]]:
@@ -143,7 +132,7 @@ def _columns(rows: list[Cells]) -> list[list[Rounded]]:
 
 def _sum(terms: list[Rounded]) -> Rounded:
     values, errors = zip(*terms, strict=True)
-    return Rounded(sum(values), math.hypot(*errors))
+    return sum(values), math.hypot(*errors)
 
 
 def _matches(row: Cells, sums: list[Rounded], count: int = 1) -> bool:

@@ -1,15 +1,21 @@
-"""Reads MATLAB's .mat files of every version, and the text files that Octave saves."""
+"""Reads the arrays that NumPy, SciPy, MATLAB and Octave save.
+
+The size and type of an array are checked before it is loaded, and nothing is unpickled.
+"""
 
 import io
+import math
 import re
 import struct
 import zlib
 from typing import Any
 
+from numpy.lib import format as npy_format
+from numpy.typing import NDArray
+
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Content, Document, listed
-from mpiwhale.inputs.formats.numpy_arrays import dense
-from mpiwhale.inputs.opening import library_reading
+from mpiwhale.inputs.opening import library_reading, member_names, opened_zip
 from mpiwhale.inputs.text import content_lines, rectangle
 from mpiwhale.limits import MAX_UNPACKED_BYTES, check_shape
 from mpiwhale.numbers.parsing import quoted
@@ -19,6 +25,58 @@ _VERSION_4_TYPES = {10 * precision + kind for precision in range(6) for kind in 
 _ELEMENT_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16)
 _COMPRESSED = 15
 _OCTAVE_VARIABLE = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)$", re.MULTILINE)
+
+
+def is_npy(document: Document) -> bool:
+    """Say whether the bytes start as a .npy file does."""
+    return document.data.startswith(npy_format.MAGIC_PREFIX)
+
+
+def read_npy(document: Document) -> Content:
+    """Read an array of real numbers."""
+    return Content(_array(document.data))
+
+
+def is_npz(document: Document) -> bool:
+    """Say whether the bytes are a zip archive of .npy files."""
+    names = member_names(document.data)
+    return bool(names) and all(name.endswith(".npy") for name in names)
+
+
+def read_npz(document: Document) -> Content:
+    """Read a sparse matrix of SciPy, or one array of the archive."""
+    with library_reading(".npz file"), opened_zip(document.data) as archive:
+        names = [name.removesuffix(".npy") for name in archive.namelist()]
+        if {"format", "shape", "data"} <= set(names):
+            from scipy.sparse import load_npz
+
+            document.format = "a SciPy sparse matrix"
+            check_shape(_array(archive.read("shape.npy")).tolist())
+            return Content(_dense(load_npz(io.BytesIO(document.data))))
+        return Content(_array(archive.read(document.pick(names, "array") + ".npy")))
+
+
+def _dense(matrix: Any) -> NDArray[Any]:
+    """Return a sparse matrix in full, after a check of the indices that SciPy would trust."""
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)
+    return matrix.toarray()
+
+
+def _array(data: bytes) -> NDArray[Any]:
+    stream = io.BytesIO(data)
+    with library_reading(".npy file"):
+        old = npy_format.read_magic(stream) == (1, 0)
+        read_header = npy_format.read_array_header_1_0 if old else npy_format.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
+        if dtype.hasobject:
+            raise InputError("it holds pickled objects, which are unsafe to load: save it as text")
+        if dtype.kind not in "biuf":
+            raise InputError(f"it holds values of type {dtype.name}, not real numbers")
+        check_shape(shape)
+        if math.prod(shape) * dtype.itemsize > len(data) - stream.tell():
+            raise EOFError
+        return npy_format.read_array(io.BytesIO(data), allow_pickle=False)
 
 
 def is_matlab(document: Document) -> bool:
@@ -52,12 +110,10 @@ def _pick(document: Document, classes: dict[str, str]) -> str:
     others = [name for name in classes if name not in numeric]
     if others and (document.part in others or not numeric):
         name = document.part if document.part in others else others[0]
-        raise InputError(
-            f"{quoted(name)} is of the class {quoted(classes[name])}: "
-            "save the generators as a plain matrix"
-        )
+        problem = f"{quoted(name)} is of the class {quoted(classes[name])}"
+        raise InputError(f"{problem}: save the generators as a plain matrix")
     if others:
-        document.skip(listed(others))
+        document.skipped.append(listed(others))
     return document.pick(numeric, "variable")
 
 
@@ -78,7 +134,7 @@ def _read_classic(document: Document) -> Any:
         stream = dict(varmats_from_mat(stream))[name]
         _check_elements(stream.getvalue())
     matrix = loadmat(stream, variable_names=[name])[name]
-    return dense(matrix) if hasattr(matrix, "toarray") else matrix
+    return _dense(matrix) if hasattr(matrix, "toarray") else matrix
 
 
 def _check_elements(variable: bytes) -> None:
