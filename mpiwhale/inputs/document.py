@@ -212,9 +212,8 @@ def _place_of(item: str, names: list[str], width: int) -> int:
         raise InputError(f"several columns are named {quoted(item)}: pick by number")
     if not places:
         known = f", and are named {listed(list(filter(None, names)))}" if any(names) else ""
-        raise InputError(
-            f"it has no column {quoted(item)}: the columns count from 1 to {width}{known}"
-        )
+        columns = f"the columns count from 1 to {width}{known}"
+        raise InputError(f"it has no column {quoted(item)}: {columns}")
     return places[0]
 
 

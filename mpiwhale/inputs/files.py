@@ -82,13 +82,12 @@ def read_zonotope(
     The logger "mpiwhale" gets what was read and left out at level INFO, and doubts as warnings.
     """
     centre, place = either_spelling(centre, center), Place.of(path)
-    wanted = wanted_columns(use_columns)
     options = Options(
         columns=columns,
         affine=affine,
         header=header,
         decimal_comma=decimal_comma,
-        use_columns=wanted,
+        use_columns=wanted_columns(use_columns),
     )
     with opened(place, options) as document:
         zonotope = zonotope_in(document)

@@ -44,7 +44,8 @@ def read_group(document: Document, degree: int) -> Any:
         sized = len(widths) == 2 and widths[0] == 2 != degree and widths[1] > 2
         titled = bool(lines and re.search(r"[^\W\d]", lines[0].text))
         if not (sized or titled or document.suffix in SUFFIXES_OF_4TI2):
-            document.options, document.applied = Options(header=False), {"header"}
+            document.options = Options(header=False)
+            document.applied.add("header")  # the user gave no option to be warned of
         return read(document).matrix
     document.format = "a bracket list"
     lists = brackets.parse_brackets(lines)
@@ -74,11 +75,8 @@ def _from_cycles(line: int, cycles: list[str], degree: int) -> list[int]:
         points = [int(word[:12]) - 1 for word in re.findall("0*([0-9]+)", cycle)]
         for point, image in zip(points, points[1:] + points[:1], strict=True):
             if not 0 <= point < degree:
-                raise at_line(
-                    line,
-                    f"a cycle counts the generators from 1 to {degree}, and has {point + 1}: "
-                    "a list of images goes in square brackets",
-                )
+                problem = f"a cycle counts the generators from 1 to {degree}, and has {point + 1}"
+                raise at_line(line, f"{problem}: a list of images goes in square brackets")
             if point in moved:
                 raise at_line(line, f"{point + 1} comes twice: the cycles must be disjoint")
             moved.add(point)

@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from mpiwhale.errors import InputError
 from mpiwhale.hints import FilePath
@@ -58,8 +58,7 @@ def opened(place: Place, options: Options) -> Iterator[Document]:
     """Open a document, and put the file's name before whatever is refused meanwhile."""
     stem = re.sub(r"\.(gz|bz2|xz)$", "", place.path.lower())
     try:
-        data = _unpacked(_bytes_at(place.path))
-        document = Document(data, options, os.path.splitext(stem)[1], place.part)
+        document = Document(_bytes_at(place.path), options, os.path.splitext(stem)[1], place.part)
         yield document
         if document.part is not None:
             raise InputError(f"{document.format} has no named parts: give the file's name alone")
@@ -82,31 +81,23 @@ def report(place: Place, document: Document, found: str) -> None:
         logger.warning("warning: %s: %s", place, doubt)
 
 
-def _limited(stream: IO[bytes]) -> bytes:
-    data = stream.read(MAX_FILE_BYTES + 1)
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"it is larger than {MAX_FILE_BYTES >> 20} MiB, which is the limit")
-    return data
-
-
 def _bytes_at(path: str) -> bytes:
+    """Return the bytes of a file, unpacked if it is compressed."""
     try:
         if path == STANDARD_INPUT and hasattr(sys.stdin, "buffer"):
-            return _limited(sys.stdin.buffer)
-        with open(path, "rb") as file:
-            return _limited(file)
-    except InputError:
-        raise
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
-
-
-def _unpacked(data: bytes) -> bytes:
-    for module, magic in _COMPRESSIONS.items():
-        if re.match(magic, data):
-            library = import_module(module)
-            with library_reading("compressed file"), library.open(io.BytesIO(data)) as stream:
-                return _limited(stream)
+    module = next((name for name, magic in _COMPRESSIONS.items() if re.match(magic, data)), None)
+    if module and len(data) <= MAX_FILE_BYTES:
+        library = import_module(module)
+        with library_reading("compressed file"), library.open(io.BytesIO(data)) as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"it is larger than {MAX_FILE_BYTES >> 20} MiB, which is the limit")
     return data
 
 

@@ -164,11 +164,6 @@ def is_root_formula(cell: str) -> bool:
         return False
 
 
-def starts_with_formula(text: str) -> bool:
-    """Say whether a line starts with a formula, whose round bracket then opens no list."""
-    return is_root_formula(re.split(r"[\s,;|&]", tightened(text).strip(), maxsplit=1)[0])
-
-
 def _unbracketed(word: str) -> str:
     """Rewrite the formula in a word, which the round brackets of a list may open or close."""
     if not HAS_ROOT.search(word):

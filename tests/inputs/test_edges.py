@@ -159,3 +159,10 @@ def test_a_lone_first_pair_is_an_edge_unless_it_is_reserved(read_graph, said):
     assert len(read_graph("test graph\nmill barn\nyard barn\n").generators) == 2
     assert len(read_graph("Kiel,Jena\n" + cities).generators) == 3
     assert "may be a title or a header" in said("WARNING")
+
+
+@pytest.mark.parametrize("text", ["[(1, 2), (2, 3)]", "p edge 3 2\ne 1 2\ne 2 3\n"])
+def test_options_without_effect_are_warned_of(read_graph, said, text):
+    assert len(read_graph(text, header=True, use_columns="2,1").generators) == 2
+    assert "--header has no effect" in said("WARNING")
+    assert "--use-columns has no effect" in said("WARNING")

@@ -226,3 +226,24 @@ def test_files_that_cannot_be_read(tmp_path):
         file.truncate(2**25 + 1)
     with pytest.raises(InputError, match="larger than 32 MiB"):
         read_zonotope(tmp_path / "huge")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "doubt"),
+    [
+        ("[[1,0],[0,1]]", {"header": True}, "--header has no effect on a bracket list"),
+        (npy(np.eye(2)), {"header": False}, "--no-header has no effect on a NumPy array"),
+        ("begin 2 3 real 0 1 0 0 0 1 end", {"decimal_comma": True}, "--decimal-comma has no"),
+    ],
+)
+def test_an_option_without_effect_is_warned_of(read, said, content, options, doubt):
+    assert read(content, **options).generators == ((1, 0), (0, 1))
+    assert doubt in said("WARNING")
+
+
+def test_an_option_with_effect_is_not_warned_of(read, said):
+    read("x;y\n1,5;0\n", header=True, decimal_comma=True, use_columns="y,x")
+    read("2 2\n1 0\n0 1\n", header=True)
+    read("[[1,0],[0,1]]", use_columns="2")
+    read(r"\begin{matrix} 1,5 & 0 \end{matrix}", decimal_comma=True)
+    assert not said("WARNING")

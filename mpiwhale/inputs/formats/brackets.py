@@ -10,9 +10,10 @@ from mpiwhale.inputs.document import Content, Document
 from mpiwhale.inputs.text import (
     Line,
     at_line,
+    is_root_formula,
     lines_without_brackets,
     rectangle,
-    starts_with_formula,
+    tightened,
 )
 from mpiwhale.limits import MAX_ENTRIES, MAX_RANK
 from mpiwhale.model.reduced import ReducedZonotope
@@ -47,7 +48,9 @@ class Bracket:
 def is_brackets(document: Document) -> bool:
     """Say whether the text opens a list, perhaps after `G =` or `array`."""
     first = document.lines[0].text if document.lines else ""
-    return bool(_START.match(first)) and not starts_with_formula(first)
+    # The round bracket of a formula opens no list.
+    word = re.split(r"[\s,;|&]", tightened(first).strip(), maxsplit=1)[0]
+    return bool(_START.match(first)) and not is_root_formula(word)
 
 
 def parse_brackets(lines: list[Line]) -> list[Bracket]:

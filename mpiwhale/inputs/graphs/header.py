@@ -13,6 +13,7 @@ from mpiwhale.inputs.text import at_line
 from mpiwhale.numbers.parsing import looks_numeric
 
 _ASK = "give --header to skip it, or --no-header if it is an edge"
+_KEPT = "it is read as an edge, but may be"
 #: The columns of Gephi, NetworkX, igraph, Spark, Neo4j and others. Released versions read them
 #: so, and files rely on it. The list is closed: other words are judged by their form.
 _RESERVED = (
@@ -109,7 +110,7 @@ def _reserved_header(
                 return place
         elif is_reserved and place == start < len(rows) - 1 and not document.options.header:
             if " ".join(row.filled[::-1]).lower() in pairs:
-                document.warn(f"it is read as an edge, but may be a header: {_ASK}", row.line)
+                document.warn(f"{_KEPT} a header: {_ASK}", row.line)
                 return None
             document.warn(f"it is left out as a header, but may be an edge: {_ASK}", row.line)
             return place
@@ -159,16 +160,20 @@ def _check_first_edge(document: Document, rows: list[Cells], uses: Counter[str])
     if _is_alone(first, uses) and (_has_pair(cells, _SYMBOLS) or is_pandas):
         raise at_line(first.line, f"this row may be a header: {_ASK}")
     if _forms([first]) == forms == {"number"}:
-        # They may count the nodes and the edges, or be pandas' header above the same edge.
-        is_size = cells[1].lstrip("0") == str(len(rest)) and cells[0].isdecimal()
-        is_size = is_size and int(cells[0][:10]) + 1 >= len({n for row in rest for n in row.filled})
-        is_twice = cells == ["0", "1"] and any(set(row.filled) == {"0", "1"} for row in rest)
-        doubt = "a size or a header" if is_size or is_twice else ""
-    else:
-        is_odd = any(uses[cell] == 1 and _form(cell) not in forms for cell in cells)
-        doubt = "a title or a header" if is_odd or _is_alone(first, uses) else ""
-    if doubt:
-        document.warn(f"it is read as an edge, but may be {doubt}: {_ASK}", first.line)
+        if _may_be_size(cells, rest):
+            document.warn(f"{_KEPT} a size or a header: {_ASK}", first.line)
+    elif _is_alone(first, uses) or any(uses[c] == 1 and _form(c) not in forms for c in cells):
+        document.warn(f"{_KEPT} a title or a header: {_ASK}", first.line)
+
+
+def _may_be_size(cells: list[str], edges: list[Cells]) -> bool:
+    """Say whether two numbers count the nodes and the edges, or are pandas' header `0 1`."""
+    if cells == ["0", "1"] and any(set(row.filled) == {"0", "1"} for row in edges):
+        return True
+    if cells[1].lstrip("0") != str(len(edges)) or not cells[0].isdecimal():
+        return False
+    nodes, count = {node for row in edges for node in row.filled}, int(cells[0][:10])
+    return count == len(nodes) or all(n.isdecimal() and int(n[:10]) <= count for n in nodes)
 
 
 def _without_total(document: Document, rows: list[Cells], uses: Counter[str]) -> list[Cells]:

@@ -159,9 +159,8 @@ def find_header(document: Document, above: list[Cells], body: list[Cells]) -> Ce
     if (is_short or COUNTER_NAME.fullmatch(names[0])) and len(body) > 1 and counts_rows(firsts):
         document.warn_of_columns(_KEPT)
     elif may_be_header and len(names) > 1 and not is_sentence(names):
-        document.warn_of_columns(
-            f"it has {len(names)} names, but {len(used)} columns are read", line
-        )
+        doubt = f"it has {len(names)} names, but {len(used)} columns are read"
+        document.warn_of_columns(doubt, line)
     return Cells(0, [])
 
 
@@ -240,7 +239,7 @@ def _commented_header(document: Document, body: list[Cells]) -> Cells | None:
         if is_counter and all(map(is_name, whole[1:])):
             if separator != " " and separator in text:
                 return Cells(number, whole)
-            if counts_rows(firsts) and len(body) > 1:
+            if counts_rows(firsts) and len(body) > 1 and not is_sentence(whole[1:]):
                 document.warn_of_columns(_KEPT)
     return None
 
