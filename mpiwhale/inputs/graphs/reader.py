@@ -148,8 +148,9 @@ def _with_unseparated_edges(document: Document, rows: list[Cells]) -> list[Cells
         words = _words(row.cells[0]) if len(row.cells) == 1 and row.cells[0] not in nodes else []
         known = sum(word in nodes or word.isdigit() for word in words)
         is_edge = len(words) == 2 and (known > 0 or max(map(len, words)) < 3)
-        if is_edge and known < 2:
-            document.warn("it lacks the separator, and is split at its space", row.line)
+        is_caption = is_edge and row is rows[0] and words[0].istitle() and words[1].isdigit()
+        if is_edge and known < 2 and not (is_caption and len(words[0]) > 2):
+            document.warn("it is read as an edge, although it lacks the separator", row.line)
         result.append(Cells(row.line, words) if is_edge else row)
     return result
 
