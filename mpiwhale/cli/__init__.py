@@ -1,6 +1,9 @@
-"""The command line: one thin module for each command, and one line for each failure."""
+"""The command line: it sets up the process, runs a command, and gives one line for a failure."""
 
 import argparse
+import atexit
+import ctypes
+import gc
 import io
 import logging
 import os
@@ -9,70 +12,62 @@ import signal
 import sys
 import time
 import traceback
-from collections.abc import Sequence
-from contextlib import nullcontext, redirect_stdout
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
 import mpiwhale
-from mpiwhale.cli import process
 from mpiwhale.errors import Error, InputError, Stopped, one_line
-from mpiwhale.parallel import launcher
+from mpiwhale.parallel import launcher, terminal
 from mpiwhale.parallel.launcher import Launch, announced
 
-COMMANDS = (
-    "generate",
-    "count",
-    "verify",
-    "unfold",
-    "info",
-    "table",
-    "export",
-    "query",
-    "vertices",
-    "facets",
-    "volume",
-    "regions",
-    "plot",
-    "doctor",
-)
+#: Each command with the module that defines it, in the order of --help.
+COMMANDS = {
+    **dict.fromkeys(("generate", "count", "verify", "unfold"), "runs"),
+    **dict.fromkeys(("info", "table", "export"), "reading"),
+    **dict.fromkeys(("query", "vertices", "facets", "volume", "regions"), "questions"),
+    "plot": "reading",
+    "doctor": "doctor",
+}
 _RESUMABLE = ("generate", "count", "unfold")
 _PARALLEL = (*_RESUMABLE, "verify")
 _PATIENCE_SECONDS = 5.0  # for the other ranks to fail too, before they are aborted
 _PATIENCE_AFTER_SIGNAL = 1.0
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
 
 
 class _Parser(argparse.ArgumentParser):
     """A parser whose errors are one line."""
 
+    def __init__(self, **settings: Any) -> None:
+        layout = argparse.RawDescriptionHelpFormatter
+        # With abbreviations, a later option could break a script.
+        super().__init__(formatter_class=layout, allow_abbrev=False, **settings)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
-def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
-    """Build the parser of these commands, and import no others."""
-    common: dict[str, Any] = {
-        "formatter_class": argparse.RawDescriptionHelpFormatter,
-        "allow_abbrev": False,  # a later option must not break a script
-    }
+def build_parser(names: Iterable[str] = COMMANDS) -> argparse.ArgumentParser:
+    """Build the parser of these commands, and import only their modules."""
     parser = _Parser(
         prog="mpiwhale",
         description="List and count the vertices of zonotopes, exactly and in parallel.",
         epilog="example:\n  mpirun -n 2 mpiwhale generate -d 7 -o whale7.h5",
-        **common,
     )
     parser.add_argument("--version", action="version", version=f"mpiwhale {mpiwhale.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name in names:
-        module = import_module(f"mpiwhale.cli.{name}")
-        example = "\n".join(f"  {line.strip()}" for line in module.EXAMPLE.strip().splitlines())
-        command = commands.add_parser(
-            name, help=module.HELP, description=module.HELP, epilog=f"example:\n{example}", **common
-        )
+        module = import_module(f"mpiwhale.cli.{COMMANDS[name]}")
+        text, examples, options, run = getattr(module, name)
+        epilog = "\n  ".join(["example:", *examples])
+        own = commands.add_parser(name, help=text.splitlines()[0], description=text, epilog=epilog)
         # Otherwise argparse takes the -1,2 of --centre -1,2 for an option.
-        command._negative_number_matcher = re.compile(r"-(\.?[0-9]|inf|sqrt|[(√])")
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        own._negative_number_matcher = re.compile(r"-(\.?[0-9]|inf|sqrt|[(√])")
+        for add in options:
+            add(own)
+        own.set_defaults(run=run)
     return parser
 
 
@@ -117,6 +112,52 @@ def _report(error: BaseException, failures: Any, patience: float = _PATIENCE_SEC
     return code
 
 
+def _keep_freed_memory() -> None:
+    """Keep malloc from returning each round's buffers, whose fresh pages cost 8% of a run."""
+    with suppress(AttributeError, OSError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 128 << 20)
+
+
+@contextmanager
+def _without_matplotlib() -> Iterator[None]:
+    """Hide matplotlib, which igraph imports if it can, at a cost of a second a rank."""
+    sys.modules.setdefault("matplotlib", None)  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        if sys.modules["matplotlib"] is None:
+            del sys.modules["matplotlib"]
+
+
+def _interrupt_once(number: int, _frame: object) -> None:
+    """Raise KeyboardInterrupt, and leave a repeat to the watchdog, to spare a traceback."""
+    signal.signal(number, lambda *_: None)
+    raise KeyboardInterrupt
+
+
+@contextmanager
+def _prompt_interrupts(*, is_resumable: bool) -> Iterator[None]:
+    """Answer Ctrl-C at once, and end the process if the block does not."""
+    from mpiwhale.native.watchdog import watching
+
+    wipe = "" if terminal.columns() is None else "\r\x1b[K"  # the bar, and the terminal's ^C
+    answer = f"{wipe}stopping; Ctrl-C again aborts\n"
+    cause = "stopped by SIGINT without saving; any checkpoint is kept"
+    last_words = f"{wipe}mpiwhale: {cause if is_resumable else 'interrupted'}\n"
+    if not launcher.is_first():
+        answer = last_words = ""
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _interrupt_once)
+    try:
+        with watching(answer, last_words, (Stopped if is_resumable else Error).exit_code):
+            yield
+    finally:
+        if signal.getsignal(signal.SIGINT) is _interrupt_once:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -126,7 +167,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the ranks are the parallelism
     if name in _RESUMABLE:
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])
-        process.collect_garbage_rarely()
+        gc.set_threshold(200_000)  # jobs make few cycles, and scanning the modules is wasted
+        atexit.register(gc.freeze)  # spares the last collection too
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="mpiwhale: %(message)s")
     failures = None
@@ -140,10 +182,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         quiet = getattr(args, "quiet", False)
         logging.getLogger("mpiwhale").setLevel(logging.WARNING if quiet else logging.INFO)
         if name in _RESUMABLE and args.memory is None:
-            process.keep_freed_memory()
+            _keep_freed_memory()
         with (
-            process.prompt_interrupts(is_resumable=name in _RESUMABLE),
-            nullcontext() if name in ("plot", "doctor") else process.without_matplotlib(),
+            _prompt_interrupts(is_resumable=name in _RESUMABLE),
+            nullcontext() if name in ("plot", "doctor") else _without_matplotlib(),
         ):
             args.run(args)
         sys.stdout.flush()

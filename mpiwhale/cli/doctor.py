@@ -1,25 +1,16 @@
-"""The command `mpiwhale doctor`."""
+"""Define the command doctor."""
 
 import argparse
 import json
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable
 from importlib.util import find_spec
 
-from mpiwhale.cli import options
+from mpiwhale.cli.options import JSON, command
 from mpiwhale.errors import Error, one_line
 from mpiwhale.parallel import launcher
 from mpiwhale.parallel.launcher import in_slurm_shell
-
-HELP = "name the MPI library, the kind of HDF5 and the instruction set, and say what is missing"
-EXAMPLE = "mpiwhale doctor"
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the command's options."""
-    options.add_json(parser)
 
 
 def _mpi() -> str:
@@ -73,11 +64,14 @@ def _plots() -> str:
     return "matplotlib" if find_spec("matplotlib") else "none: run `pip install matplotlib`"
 
 
-def run(args: argparse.Namespace) -> None:
+@command(
+    "name the MPI library, the kind of HDF5 and the instruction set, and say what is missing",
+    ["mpiwhale doctor"],
+    JSON,
+)
+def doctor(args: argparse.Namespace) -> None:
     """Print each finding, and fail if a part is broken."""
-    checks: dict[str, Callable[[], str]] = {
-        "MPI": _mpi, "launcher": _launcher, "HDF5": _hdf5, "kernel": _kernel, "plots": _plots,
-    }  # fmt: skip
+    checks = {"MPI": _mpi, "launcher": _launcher, "HDF5": _hdf5, "kernel": _kernel, "plots": _plots}
     findings, broken = {}, []
     for name, check in checks.items():
         try:

@@ -1,19 +1,20 @@
-"""Options that several commands share."""
+"""Declare commands and their options, and hold the options that several commands share."""
 
 import argparse
+import json
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from operator import methodcaller
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
-from mpiwhale.engine.settings import CHECKPOINT_SECONDS
-from mpiwhale.native.loader import KERNELS
 from mpiwhale.parallel import launcher
-from mpiwhale.parallel.team import Team
 
 logger = logging.getLogger(__name__)
 
-T = TypeVar("T")
+#: Adds one option or several to a parser, or to a group of its options.
+Option = Callable[[Any], object]
+Action = Callable[[argparse.Namespace], None]
 
 _OTHER_FORMATS = """
     csv tsv txt text dat json jsonl yaml yml toml xml html md tex xls xlsx ods npy npz mat mtx pkl
@@ -22,97 +23,70 @@ _OTHER_FORMATS = """
 """
 
 
-def add_json(parser: argparse._ActionsContainer) -> None:
-    """Add --json."""
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+class Command(NamedTuple):
+    """A command: what its --help says, and what it does."""
+
+    help: str
+    examples: Sequence[str]
+    options: Sequence[Option]
+    run: Action
 
 
-def add_decimals(parser: argparse.ArgumentParser) -> None:
-    """Add --decimals."""
-    parser.add_argument(
-        "--decimals",
-        action="store_true",
-        help="write each fraction as its nearest float64, for numpy.loadtxt (default: exactly, "
-        "like -7/2)",
-    )
+def command(help: str, examples: Sequence[str], *options: Option) -> Callable[[Action], Command]:
+    """Make a command of a function. The first line of `help` also stands in the overview."""
+    return lambda run: Command(help, examples, options, run)
 
 
-def add_kernel(parser: argparse.ArgumentParser) -> None:
-    """Add --kernel."""
-    parser.add_argument(
-        "--kernel",
-        default="auto",
-        choices=KERNELS,
-        help="which code does the arithmetic: auto (the default) picks avx512, avx2 or "
-        "portable; plain is slow Python, for checking",
-    )
+def option(*names: str, **settings: Any) -> Option:
+    """Return the option that `add_argument` would add."""
+    return methodcaller("add_argument", *names, **settings)
 
 
-def add_dry_run(parser: argparse.ArgumentParser) -> None:
-    """Add --dry-run."""
-    parser.add_argument(
-        "--dry-run",
-        action="store_true",
-        help="only estimate the vertices, time, memory and disk, in two seconds, and write nothing",
-    )
+def flag(*names: str, help: str) -> Option:
+    """Return an option that takes no value."""
+    return option(*names, action="store_true", help=help)
+
+
+def section(title: str, *options: Option) -> Option:
+    """Put options under a title in --help."""
+    return lambda parser: add_options(parser.add_argument_group(title), options)
+
+
+def one_of(*options: Option, required: bool = True) -> Option:
+    """Make options exclude each other."""
+    return lambda to: add_options(to.add_mutually_exclusive_group(required=required), options)
+
+
+def add_options(parser: Any, options: Sequence[Option]) -> None:
+    """Add options to a parser, or to a group."""
+    for add in options:
+        add(parser)
+
+
+RESULT = option("file", metavar="FILE", help="a result of generate or unfold")
+JSON = flag("--json", help="print one JSON object")
+FORCE = flag("--force", help="replace an output that exists")
+QUIET = flag("-q", "--quiet", help="print only results and warnings")
+DECIMALS = flag(
+    "--decimals",
+    help="write each fraction as its nearest float64, for numpy.loadtxt (default: exactly, "
+    "like -7/2)",
+)
+
+
+def print_answer(answer: Any, as_text: Callable[[Any], str], args: argparse.Namespace) -> None:
+    """Print an answer once for the whole job, as text or as JSON."""
+    if launcher.is_first():
+        print(json.dumps(answer.as_dict()) if args.json else as_text(answer))
 
 
 def warn_of_suffix(output: str | None) -> None:
     """Warn of an output whose name promises another format than HDF5."""
     suffix = Path(output or "").suffix
-    if suffix.lower()[1:] in _OTHER_FORMATS.split() and is_root():
+    if suffix.lower()[1:] in _OTHER_FORMATS.split() and launcher.is_first():
         logger.warning(
             "warning: %s will be an HDF5 file, and not %s: `mpiwhale export` converts a listing, "
             "and --json prints the totals",
             output,
             suffix,
         )
-
-
-def add_run_arguments(parser: argparse.ArgumentParser, *, broadcast: bool = True) -> None:
-    """Add the options of a long run."""
-    group = parser.add_argument_group("long runs")
-    group.add_argument(
-        "--memory", metavar="SIZE", help="the most memory that each process may use, like 2G"
-    )
-    group.add_argument(
-        "--time-limit",
-        metavar="TIME",
-        help="save and stop after this long, like 90s or 2h, with exit code 75; "
-        "the same command resumes",
-    )
-    group.add_argument(
-        "--checkpoint-every",
-        metavar="TIME",
-        default=CHECKPOINT_SECONDS,
-        help="save the progress at most this often (default: %(default).0f seconds)",
-    )
-    if broadcast:
-        group.add_argument(
-            "--no-broadcast",
-            action="store_true",
-            help="send no copy of each layer to every process: the same result, and less "
-            "traffic on dozens of processes",
-        )
-    group.add_argument("--force", action="store_true", help="replace an output that exists")
-    group.add_argument("-q", "--quiet", action="store_true", help="print only results and warnings")
-
-
-def run_arguments(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the keyword arguments of a job, from the options above."""
-    keywords = {
-        name: getattr(args, name) for name in ("memory", "time_limit", "checkpoint_every", "force")
-    }
-    if hasattr(args, "no_broadcast"):
-        keywords["broadcast"] = not args.no_broadcast
-    return keywords | {"progress": not args.quiet}
-
-
-def on_root(action: Callable[[], T]) -> T:
-    """Do something on rank 0 and give all ranks its value, since a pipe reaches no other."""
-    return Team.of(None).from_root(action)
-
-
-def is_root() -> bool:
-    """Tell whether this is the process that prints."""
-    return launcher.is_first()

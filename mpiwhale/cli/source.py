@@ -1,10 +1,11 @@
-"""The arguments that say which zonotope a command works on."""
+"""Declare and read the options that say which zonotope a command works on."""
 
 import argparse
 import os
 import re
 from typing import TYPE_CHECKING
 
+from mpiwhale.cli.options import flag, one_of, option, section
 from mpiwhale.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,74 +16,66 @@ _TABLE_OPTIONS = ("header", "use_columns")  # these serve the file of a graph to
 _ZONOTOPE_OPTIONS = ("centre", "affine", "group", "tolerance")
 
 
-def add_source_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the options that say which zonotope is meant."""
-    section = parser.add_argument_group("the zonotope")
-    choice = section.add_mutually_exclusive_group(required=True)
-    choice.add_argument(
-        "-d", "--dimension", type=int, metavar="D", help="the White Whale of dimension D"
-    )
-    choice.add_argument(
-        "--generators",
-        metavar="FILE",
-        help="your own generators, one a row: a table or CSV, .xlsx, .npy, .npz, .mat, Matrix "
-        "Market, JSON, LaTeX, a printed matrix, or a file of TOPCOM, cdd, lrs, 4ti2, polymake or "
-        "Normaliz. FILE:NAME picks one of several arrays or sheets, and - is standard input",
-    )
-    choice.add_argument(
-        "--family",
-        metavar="NAME",
-        help="a named zonotope: roots:E7, threshold:n, moment:d,m, primitive:q,d,p, "
-        "primitive+:q,d,p, whale:d, or graph:FILE with two nodes on each line of the file",
-    )
-    section.add_argument(
-        "--columns", action="store_true", help="each column of the file is a generator"
-    )
-    section.add_argument(
+SOURCE = section(
+    "the zonotope",
+    one_of(
+        option("-d", "--dimension", type=int, metavar="D", help="the White Whale of dimension D"),
+        option(
+            "--generators",
+            metavar="FILE",
+            help="your own generators, one a row: a table or CSV, .xlsx, .npy, .npz, .mat, Matrix "
+            "Market, JSON, LaTeX, a printed matrix, or a file of TOPCOM, cdd, lrs, 4ti2, polymake "
+            "or Normaliz. FILE:NAME picks one of several arrays or sheets, and - is standard input",
+        ),
+        option(
+            "--family",
+            metavar="NAME",
+            help="a named zonotope: roots:E7, threshold:n, moment:d,m, primitive:q,d,p, "
+            "primitive+:q,d,p, whale:d, or graph:FILE with two nodes on each line of the file",
+        ),
+    ),
+    flag("--columns", help="each column of the file is a generator"),
+    option(
         "--use-columns",
         metavar="LIST",
         help="read only these columns of the file, by name or by number from 1, like x,y,z or 2-4",
-    )
-    section.add_argument(
+    ),
+    option(
         "--centre",
         "--center",
         metavar="X,Y,..",
         help="use the segments [-g, g] around this point, and not [0, g]: coordinates, 0 for the "
         "origin, or a file",
-    )
-    section.add_argument(
+    ),
+    flag(
         "--affine",
-        action="store_true",
         help="the rows are hyperplanes that may miss the origin: 'a1 .. ad b' means a.x = b",
-    )
-    section.add_argument(
+    ),
+    option(
         "--group",
         metavar="FILE",
         help="symmetries that you know of: permutations of the generators, or matrices",
-    )
-    section.add_argument(
+    ),
+    option(
         "--tolerance",
         metavar="T",
         help="merge generators that are parallel within this angle, like 1e-9, and flatten a "
         "zonotope that is flat within this share of its longest generator (default: 0)",
-    )
-    section.add_argument(
+    ),
+    option(
         "--header",
         action=argparse.BooleanOptionalAction,
         help="whether the first row of the file names its columns; needed only if a message asks",
-    )
-    section.add_argument(
-        "--decimal-comma",
-        action="store_true",
-        help="read 1,234 as 1.234; needed only if a message asks",
-    )
+    ),
+    flag("--decimal-comma", help="read 1,234 as 1.234; needed only if a message asks"),
+)
 
 
-def _refuse(args: argparse.Namespace, options: tuple[str, ...], needs: str) -> None:
-    for option in options:
-        value = getattr(args, option)
-        if value is not None and (value is not False or option == "header"):
-            raise InputError(f"--{option.replace('_', '-')} needs {needs}")
+def _refuse(args: argparse.Namespace, names: tuple[str, ...], needs: str) -> None:
+    for name in names:
+        value = getattr(args, name)
+        if value is not None and (value is not False or name == "header"):
+            raise InputError(f"--{name.replace('_', '-')} needs {needs}")
 
 
 def split_numbers(text: str) -> list[str]:
@@ -129,7 +122,7 @@ def _source(args: argparse.Namespace) -> "int | Zonotope":
     from mpiwhale.model.tolerance import within_tolerance
 
     if args.generators is not None:
-        options = {option: getattr(args, option) for option in _FILE_OPTIONS + _TABLE_OPTIONS}
+        options = {name: getattr(args, name) for name in _FILE_OPTIONS + _TABLE_OPTIONS}
         zonotope = read_zonotope(args.generators, affine=args.affine, **options)
     else:
         zonotope = family(args.family, header=args.header, use_columns=args.use_columns)

@@ -3,10 +3,9 @@
 import json
 import logging
 import shutil
-from collections.abc import Iterator
 from itertools import chain
 from math import prod
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,16 +13,15 @@ from mpiwhale.errors import InputError
 from mpiwhale.geometry.facets import facet_batches
 from mpiwhale.geometry.mesh import MOST_MESH_VERTICES, edge_batches, mesh_of
 from mpiwhale.geometry.vertices import ordered_vertices, vertex_batches
+from mpiwhale.inputs.sources import Source, reduce_source
+from mpiwhale.jobs.geometry import volume, with_checked_group
 from mpiwhale.jobs.memory_check import bound_of, check_memory, count_up_to, row_bytes
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.numbers.arrays import Dtype, quotients, volume_as_float
 from mpiwhale.report import formats
-from mpiwhale.report.formats import MESH_SUFFIXES, Rows, choose_dtype, write_rows
-from mpiwhale.report.output import Output
+from mpiwhale.report.formats import Rows, choose_dtype, write_rows
+from mpiwhale.report.output import MESH_SUFFIXES, Output
 from mpiwhale.units import format_size
-
-if TYPE_CHECKING:
-    from mpiwhale.hyperplane_regions.cone import Regions
 
 logger = logging.getLogger(__name__)
 
@@ -90,8 +88,9 @@ def _mesh_rows(zonotope: ReducedZonotope, dtype: Dtype) -> Rows:
     return Rows("vertices", [points], len(points), 3, dtype, faces=mesh.faces)
 
 
-def write_vertices(zonotope: ReducedZonotope, output: Output, order: str | None) -> None:
+def write_vertices(source: Source, output: Output, order: str | None) -> None:
     """Write the vertices: sorted if they are few or an order is given, and otherwise streamed."""
+    zonotope = with_checked_group(reduce_source(source))
     if order and output.suffix in (".edges", *MESH_SUFFIXES):
         raise InputError(f"a {output.suffix} file has no order: leave out --order")
     dtype, width = choose_dtype(output, _vertex_bound(zonotope), zonotope.field), zonotope.dimension
@@ -110,11 +109,11 @@ def write_vertices(zonotope: ReducedZonotope, output: Output, order: str | None)
         _stream(zonotope, "vertices", output, rows)
 
 
-def write_facets(zonotope: ReducedZonotope, output: Output) -> None:
+def write_facets(source: Source, output: Output) -> None:
     """Write the inequalities. With decimals the normals are unit vectors, and so never integers."""
-    dtype = choose_dtype(
-        output, None if output.decimals else _facet_bound(zonotope), zonotope.field
-    )
+    zonotope = with_checked_group(reduce_source(source))
+    bound = None if output.decimals else _facet_bound(zonotope)
+    dtype = choose_dtype(output, bound, zonotope.field)
     pieces = map(np.column_stack, facet_batches(zonotope, dtype))
     rows = Rows("inequalities", pieces, None, zonotope.dimension + 1, dtype)
     if _are_few(zonotope, "facets", dtype):
@@ -124,37 +123,41 @@ def write_facets(zonotope: ReducedZonotope, output: Output) -> None:
         _stream(zonotope, "facets", output, rows)
 
 
-def write_volume(volume: Any, output: Output) -> None:
-    """Write an exact volume."""
-    dtype = choose_dtype(output, volume if isinstance(volume, int) else None)
+def write_volume(source: Source, output: Output) -> None:
+    """Write the volume."""
+    value = volume(source)
+    dtype = choose_dtype(output, value if isinstance(value, int) else None)
     if dtype is float:
-        volume = volume_as_float(volume)
+        value = volume_as_float(value)
     if output.suffix == ".json":
-        output.write([f'{{"volume": {output.printer(volume)}}}\n'.encode()])
+        output.write([f'{{"volume": {output.printer(value)}}}\n'.encode()])
     else:
-        rows = Rows("volume", [np.array([[volume]], object)], 1, 1, dtype)
+        rows = Rows("volume", [np.array([[value]], object)], 1, 1, dtype)
         output.write(formats.encode(output, rows))
 
 
-def _regions_as_json(regions: "Regions", output: Output) -> Iterator[bytes]:
-    yield b'{"points": '
-    yield from formats.json_matrix(output, regions.points)
-    yield f', "bounded": {json.dumps(regions.bounded.tolist())}, "signs": '.encode()
-    yield from formats.json_matrix(output, regions.signs)
-    yield b"}\n"
+def write_regions(source: Source, output: Output, within: Any) -> None:
+    """Write each region's point, 1 if it is bounded, and its signs, and tell what was written."""
+    from mpiwhale.jobs.regions import regions
 
-
-def write_regions(regions: "Regions", output: Output, dtype: Dtype) -> None:
-    """Write a row for each region: its point, 1 if it is bounded, and its signs."""
+    dtype = choose_dtype(output, None)
+    found = regions(source, within, dtype=dtype)
+    totals = f"regions: {len(found):,}, bounded: {found.bounded.sum():,}"
     if output.suffix == ".json":
-        output.write(_regions_as_json(regions, output))
+        points, signs = (formats.json_matrix(output, part) for part in (found.points, found.signs))
+        bounded = f', "bounded": {json.dumps(found.bounded.tolist())}, "signs": '.encode()
+        output.write(chain([b'{"points": '], points, [bounded], signs, [b"}\n"]))
+        logger.info(totals)
         return
-    parts = (regions.points, regions.bounded.view(np.int8), regions.signs)
-    width = regions.points.shape[1] + 1 + regions.signs.shape[1]
+    parts = (found.points, found.bounded.view(np.int8), found.signs)
+    dimension, planes = found.points.shape[1], found.signs.shape[1]
+    width = dimension + 1 + planes
     step = formats.piece_length(width)
     kind = float if output.suffix == ".npy" else object  # in text, the signs stay integers
     pieces = (
         np.column_stack([part[start : start + step].astype(kind) for part in parts])
-        for start in range(0, len(regions), step)
+        for start in range(0, len(found), step)
     )
-    output.write(formats.encode(output, Rows("regions", pieces, len(regions), width, dtype)))
+    output.write(formats.encode(output, Rows("regions", pieces, len(found), width, dtype)))
+    columns = f"{dimension} for a point, 1 for bounded, {planes} for the signs"
+    logger.info("%s; columns: %s", totals, columns)

@@ -44,6 +44,21 @@ class Summary:
     _problem: dict[str, Any] = field(repr=False)
     _keep: str = field(default="rows", repr=False, compare=False)
 
+    @property
+    def _state(self) -> str:
+        """The word for a result that is not complete."""
+        return "partial" if self.finished else "unfinished"
+
+    @property
+    def _extent(self) -> str:
+        """The layers that it holds in words, which are empty for none."""
+        layers = [size.layer for size in self.layers]
+        if len(layers) < 2:
+            return f"layer {layers[0]}" if layers else ""
+        if len(layers) == layers[-1] - layers[0] + 1:
+            return f"layers {layers[0]} to {layers[-1]}"
+        return f"layers {', '.join(map(str, layers))}"
+
     def as_dict(self) -> dict[str, Any]:
         """Return the object that `--json` prints."""
         public = {name: value for name, value in vars(self).items() if name[0] != "_"}

@@ -9,8 +9,8 @@ from mpiwhale.errors import Error, InputError
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.geometry.mesh import MOST_MESH_VERTICES, Mesh, mesh_of
 from mpiwhale.model.shape import Shape
-from mpiwhale.report.formats import MESH_SUFFIXES, Rows, choose_dtype, sample_bytes, write_rows
-from mpiwhale.report.output import Output
+from mpiwhale.report.formats import Rows, choose_dtype, sample_bytes, write_rows
+from mpiwhale.report.output import MESH_SUFFIXES, Output
 from mpiwhale.results.listing import Listing
 
 logger = logging.getLogger(__name__)

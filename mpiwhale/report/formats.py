@@ -23,9 +23,6 @@ from mpiwhale.report.output import Output
 
 logger = logging.getLogger(__name__)
 
-MESH_SUFFIXES = (".off", ".obj")
-TABLE_SUFFIXES = (".txt", ".csv", ".npy")
-VERTEX_SUFFIXES = (*TABLE_SUFFIXES, ".ext", ".poly", ".edges", *MESH_SUFFIXES)
 #: These formats hold integers below a limit, and all else as floats.
 _INTEGER_LIMITS = {".npy": 2**63, ".off": 2**53, ".obj": 2**53}
 

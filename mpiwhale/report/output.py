@@ -16,6 +16,10 @@ from mpiwhale.units import format_size
 
 logger = logging.getLogger(__name__)
 
+MESH_SUFFIXES = (".off", ".obj")
+TABLE_SUFFIXES = (".txt", ".csv", ".npy")
+VERTEX_SUFFIXES = (*TABLE_SUFFIXES, ".ext", ".poly", ".edges", *MESH_SUFFIXES)
+
 
 class Output:
     """Where an answer goes, and in which format. What would fail at the end is refused at once.

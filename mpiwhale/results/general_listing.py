@@ -27,10 +27,7 @@ class GeneralListing(Listing):
         self._problem = problem_from_spec(file.metadata.problem)
         self.shape = GeneralShape(self._problem)
         self.stored_dtype = self._problem.row_dtype
-
-    @property
-    def title(self) -> str:
-        return str(self.file.file.attrs.get("name") or self.file.path.name)
+        self.title = str(file.file.attrs.get("name") or file.path.name)
 
     def points(self, rows: Rows) -> Exact:
         return self.shape.reduced(decode(rows["points"]))

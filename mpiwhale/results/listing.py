@@ -31,28 +31,16 @@ class Listing(ABC):
         self.summary = summarise(file.metadata)
         #: The number of orbits in each layer. For the whale these are the paper's.
         self.layers = {size.layer: size.orbits for size in self.summary.layers}
-
-    @property
-    def title(self) -> str:
-        """The name that the user gave it."""
-        return self.name
-
-    @property
-    def extent(self) -> str:
-        """The layers that it holds, in words."""
-        layers = list(self.layers)
-        if len(layers) > 1 and len(layers) == layers[-1] - layers[0] + 1:
-            return f"layers {layers[0]} to {layers[-1]}"
-        return f"layer{'s' * (len(layers) > 1)} {', '.join(map(str, layers))}" if layers else "none"
+        #: The same layers in words, and the name that the user gave the zonotope.
+        self.extent, self.title = self.summary._extent or "none", self.name
 
     @property
     def caveat(self) -> str | None:
         """A sentence on what is missing, or None if the result is complete."""
         if self.summary.complete:
             return None
-        state = "partial" if self.summary.finished else "unfinished"
         held = f"{self.extent} only" if self.layers else "no whole layer yet"
-        return f"{self.file.path} is {state}: it holds {held}"
+        return f"{self.file.path} is {self.summary._state}: it holds {held}"
 
     def digests(self) -> dict[int, str]:
         """Return the digest of each stored layer: as its run found it, or else from its rows."""

@@ -6,10 +6,10 @@ import h5py
 import pytest
 
 import mpiwhale
-from mpiwhale.cli.count import polynomial_text
 from mpiwhale.counting.problem import Flats
 from mpiwhale.counting.result import read_count
 from mpiwhale.engine.memory import Budget
+from mpiwhale.report.summaries import polynomial_text
 from tests.counting.cases import WHALE_BETTI, WHALE_EDGES
 from tests.support.running import refusal, run, run_json, the_one_line
 

@@ -12,7 +12,7 @@ import scipy.sparse
 import sympy
 
 import mpiwhale
-from mpiwhale.cli.source import add_source_arguments, read_source
+from mpiwhale.cli.source import SOURCE, read_source
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.files import as_zonotope, family
 
@@ -168,7 +168,7 @@ def test_a_weighted_edge_is_refused(tmp_path):
 
 def source(*words):
     parser = argparse.ArgumentParser()
-    add_source_arguments(parser)
+    SOURCE(parser)
     return read_source(parser.parse_args(map(str, words)))
 
 

@@ -13,7 +13,8 @@ from matplotlib.collections import LineCollection
 import mpiwhale
 from mpiwhale import Zonotope
 from mpiwhale.numbers.printing import short_decimal
-from mpiwhale.report.plots.saving import KINDS, figure_of
+from mpiwhale.report.plots import KINDS
+from mpiwhale.report.plots.saving import figure_of
 from mpiwhale.report.plots.scene import scene_of
 from mpiwhale.results.opening import open_listing
 from tests.results.cases import ZONOTOPES, each_whale_symmetry, edges_of, graph_of, pairs_of

@@ -1,1 +1,3 @@
 """Draw a result: its zonotope, or charts of its totals."""
+
+KINDS = ("shape", "layers", "sizes", "degrees", "time")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from mpiwhale.errors import Error, InputError
 from mpiwhale.report.output import Output
+from mpiwhale.report.plots import KINDS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
     from mpiwhale.report.plots.projection import View
     from mpiwhale.results.listing import Listing
 
-KINDS = ("shape", "layers", "sizes", "degrees", "time")
 MOST_DRAWN_VERTICES = 50_000
 
 # Without a date, the same result gives the same picture.

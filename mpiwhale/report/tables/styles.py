@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from mpiwhale.numbers.printing import Printer, grouped_text, printer_for
 
-STYLES = ("text", "markdown", "csv", "latex")
 _LOOK_AHEAD = 20_000  # rows that are aligned together
 
 # In TeX's default font encoding, < > | and " would come out as other signs.
@@ -47,7 +46,7 @@ class Table(NamedTuple):
 class Style(NamedTuple):
     """The way in which a table and its cells are written."""
 
-    #: One of STYLES, or "json".
+    #: "text", "markdown", "csv", "latex" or "json".
     name: str
     decimals: bool = False
 

@@ -110,7 +110,7 @@ def _footer(listing: Listing, style: Style) -> str:
         members = (f'"{name}": {cell if summary.complete else "null"}' for name, cell in cells)
         return ", ".join([*members, f'"complete": {json.dumps(summary.complete)}'])
     if not summary.complete:
-        return f"{'Partial' if summary.finished else 'Unfinished'}: the file has {listing.extent}."
+        return f"{summary._state.title()}: the file has {listing.extent}."
     return f"Totals: {', '.join(map(' '.join, cells))}."
 
 
