@@ -4,6 +4,8 @@ This is Knuth's estimator on the lattice of flats. The linear algebra is modulo 
 a minor that vanishes by chance hardly moves an estimate.
 """
 
+from __future__ import annotations  # so that numpy.random is loaded only when it is used
+
 from itertools import accumulate
 from typing import Any, NamedTuple
 

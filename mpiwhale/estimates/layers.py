@@ -1,8 +1,10 @@
 """Estimates the rows of a listing, by moving a weighted sample of them along the edges.
 
 This is Knuth's estimator on the graph of the zonotope. Along the edges that lead up, it gives
-the size of each layer. Along all edges, the sample becomes typical of the whole listing.
+the size of each layer. Along any edges, the sample becomes typical of the whole listing.
 """
+
+from __future__ import annotations  # so that numpy.random is loaded only when it is used
 
 import time
 from collections.abc import Iterator
@@ -23,11 +25,22 @@ _LEAST_SAMPLES = 8
 _MOST_POWER = 40
 
 
+class Edges(NamedTuple):
+    """Holds edges that leave some rows."""
+
+    #: The number of the row that each leaves, and for how many of that row's edges it stands.
+    parents: NDArray[Any]
+    copies: NDArray[Any] | int
+    #: The vertex that is stored for its far end, and the size of that vertex's orbit.
+    ends: NDArray[Any]
+    orbit_sizes: NDArray[Any]
+
+
 class Graph(Protocol):
     """Says which edges a sample follows."""
 
-    def follow(self, rows: Rows) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-        """Return for each edge: its row, the vertex stored for its far end, and its orbit size."""
+    def follow(self, rows: Rows) -> Edges:
+        """Return the edges by which the sample leaves these rows."""
 
     def arrive(self, vertices: NDArray[Any]) -> tuple[Rows, NDArray[Any]]:
         """Return the rows of vertices, and the number of edges that lead to each."""
@@ -46,10 +59,11 @@ class Sample(NamedTuple):
 
 def _step(graph: Graph, sample: Sample, size: int, random: np.random.Generator) -> Sample:
     """Let each edge carry its vertex's weight, and give each far end the mean of its edges."""
-    parents, ends, orbit_sizes = graph.follow(sample.rows)
+    parents, copies, ends, orbit_sizes = graph.follow(sample.rows)
     hashes = hash_sets(np.ascontiguousarray(ends).view(np.uint8))
     _, kept, orbits = np.unique(hashes, return_index=True, return_inverse=True)
-    flows = np.bincount(orbits, sample.vertices()[parents] / orbit_sizes.astype(np.float64))
+    carried = sample.vertices()[parents] * copies / orbit_sizes.astype(np.float64)
+    flows = np.bincount(orbits, carried)
     if len(flows) > size:
         drawn, times = np.unique(draw(flows, size, random), return_counts=True)
         kept, flows = kept[drawn], times * flows.sum() / size

@@ -1,5 +1,7 @@
 """Estimates a listing of any zonotope: its rows, times what one of them takes."""
 
+from __future__ import annotations  # so that numpy.random is loaded only when it is used
+
 import time
 from math import expm1, sqrt
 from typing import Any
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 from mpiwhale.engine.problem import Rows
 from mpiwhale.estimates.census import Census, general_position
 from mpiwhale.estimates.estimate import LAYER_SECONDS, PLAIN_SLOWNESS, Estimate, Job
-from mpiwhale.estimates.layers import Layers, Sample, first_layers, move
+from mpiwhale.estimates.layers import Edges, Graph, Layers, Sample, first_layers, move
 from mpiwhale.estimates.sampling import run_trial
 from mpiwhale.exact import sets
 from mpiwhale.listing.problem import GeneralProblem, general_problem
@@ -31,33 +33,39 @@ _COPIES_OF_A_ROW, _TABLE_BYTES = 4, 100
 _STARTS, _STEPS = 64, 24
 
 
-class AllEdges:
-    """Is the graph of a zonotope, for a sample to move along."""
+class EdgesUp(Graph):
+    """Has the edges that lead to the next layer. The problem's group must be graded."""
 
     def __init__(self, problem: GeneralProblem) -> None:
         self._problem = problem
 
-    def _ways(self, rows: Rows) -> tuple[sets.Sets, sets.Sets]:
-        """Return the edges by which the sample leaves each row, and those by which it arrives."""
-        return rows["walls"], rows["walls"]
-
-    def follow(self, rows: Rows) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-        """Return for each edge: its row, the vertex stored for its far end, and its orbit size."""
-        leaving = self._ways(rows)[0]
-        ends = self._problem.neighbours(rows["members"], leaving)
-        return np.arange(len(rows)).repeat(sets.set_sizes(leaving)), *self._problem.canonical(ends)
+    def follow(self, rows: Rows) -> Edges:
+        ends = self._problem.neighbours(rows["members"], rows["walls"] & ~rows["members"])
+        parents = np.arange(len(rows)).repeat(rows["degrees_above"])
+        return Edges(parents, 1, *self._problem.canonical(ends))
 
     def arrive(self, vertices: NDArray[Any]) -> tuple[Rows, NDArray[Any]]:
-        """Return the rows of vertices, and the number of edges that lead to each."""
         rows = self._problem.rows(vertices)
-        return rows, sets.set_sizes(self._ways(rows)[1])
+        return rows, rows["degrees_below"]
 
 
-class EdgesUp(AllEdges):
-    """Has only the edges that lead to the next layer. The problem's group must be graded."""
+class AnyEdges(Graph):
+    """Has all edges. Two of a row stand for the others, which leaves time for more rows."""
 
-    def _ways(self, rows: Rows) -> tuple[sets.Sets, sets.Sets]:
-        return rows["walls"] & ~rows["members"], rows["walls"] & rows["members"]
+    def __init__(self, problem: GeneralProblem, random: np.random.Generator) -> None:
+        self._problem, self._random = problem, random
+
+    def follow(self, rows: Rows) -> Edges:
+        degrees = sets.set_sizes(rows["walls"]).astype(np.int64)
+        one = self._random.integers(degrees)
+        drawn = degrees.cumsum() - 1 - np.stack([one, (one + degrees // 2) % degrees])
+        ends = self._problem.neighbours(rows["members"], rows["walls"])[drawn.ravel()]
+        parents = np.tile(np.arange(len(rows)), 2)
+        return Edges(parents, degrees[parents] / 2, *self._problem.canonical(ends))
+
+    def arrive(self, vertices: NDArray[Any]) -> tuple[Rows, NDArray[Any]]:
+        rows = self._problem.rows(vertices)
+        return rows, sets.set_sizes(rows["walls"])
 
 
 def set_up(job: Job, zonotope: ReducedZonotope) -> GeneralProblem:
@@ -121,7 +129,7 @@ def _whole(problem: GeneralProblem, census: Census, seconds: float) -> tuple[Lay
         starts.append(problem.rows(np.atleast_2d(_random_vertex(problem, random))))
     first = Sample(np.concatenate(starts), np.ones(len(starts)))
     steps = _STEPS if len(problem.symmetry.generators) else 0  # else each orbit is a pair
-    samples = list(move(AllEdges(problem), first, steps, seconds * 7 / 8, len(starts)))
+    samples = list(move(AnyEdges(problem, random), first, steps, seconds * 7 / 8, len(starts)))
     means = [each.vertices().sum() / each.weights.sum() for each in samples[len(samples) // 2 :]]
     return Layers(census.vertices, census.vertices / float(np.mean(means))), samples[-1]
 

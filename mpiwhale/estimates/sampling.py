@@ -1,5 +1,7 @@
 """Draws a weighted sample, and times work on one."""
 
+from __future__ import annotations  # so that numpy.random is loaded only when it is used
+
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,7 +13,7 @@ from mpiwhale.engine.problem import Rows
 
 #: The CPU time for a sample: one too short to notice, and one that leaves --dry-run within its
 #: two seconds.
-GLANCE_SECONDS, CARE_SECONDS = 0.01, 0.25
+GLANCE_SECONDS, CARE_SECONDS = 0.01, 0.3
 #: The largest sample. Its chance error, 1 / sqrt(size), is under 2%.
 MOST_SAMPLES = 4000
 #: A trial ends once its results take this much, so that it needs less memory than the job.

@@ -22,9 +22,9 @@ _SHARE_OF_A_RUN = 0.01
 #: A run tries no row that takes longer, since that would hold its notice back.
 _SLOW_ROW_SECONDS = 1.0
 
-#: A census strays further with each rank, so its time grows too, to CARE_SECONDS at this one,
-#: and to twice that at most.
-_RANK_OF_FULL_CARE = 20
+#: A careful census is within a few percent in 0.15 s. Past this rank it needs 0.5 s to come within
+#: a factor of two, on root systems.
+_HIGH_RANK, _CENSUS_SECONDS, _HIGH_RANK_SECONDS = 20, 0.15, 0.5
 
 _BY_SHAPE = "it is that of generators in general position, with no sample of these"
 _BY_GLANCE = "it rests on a small sample, since a larger one took too long"
@@ -77,7 +77,7 @@ def estimates(job: Job, zonotope: ReducedZonotope) -> Iterator[Estimate]:
     try:
         if census.hyperplanes <= MAX_GENERATORS:  # only -d can name more, and it is refused below
             words, order = _words_in_a_minor(zonotope), likely_order(zonotope, job.symmetry)
-            careful = CARE_SECONDS * min(census.rank / _RANK_OF_FULL_CARE, 2)
+            careful = _HIGH_RANK_SECONDS if census.rank > _HIGH_RANK else _CENSUS_SECONDS
             for seconds in (GLANCE_SECONDS, careful):
                 census = take_census(zonotope, seconds)
                 estimate = method.model(job, census, order, words)._replace(doubt=BY_MODEL)

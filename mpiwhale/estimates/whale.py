@@ -1,47 +1,15 @@
 """Estimates a listing of the White Whale, by its own model and a sample of its first layers."""
 
 from collections.abc import Iterator
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from mpiwhale.engine.problem import Rows
 from mpiwhale.estimates.estimate import BY_MODEL, CEILING, Estimate, Job
 from mpiwhale.native.loader import resolve_kernel
-from mpiwhale.store.rows import column
 from mpiwhale.whale import size
 from mpiwhale.whale.kernel import MAX_DIMENSION
-from mpiwhale.whale.problem import FastWhale
 
 #: A sample's error grows with each layer. Measured at d = 7 to 9, it passes the model's beyond
 #: both this many layers and this share of all.
 _SAMPLED_LAYERS, _SAMPLED_SHARE = 50, 0.4
-
-
-class WhaleEdgesUp:
-    """Has the whale's edges that lead to the next layer. A vertex is its certificate."""
-
-    def __init__(self, whale: FastWhale) -> None:
-        self._whale = whale
-
-    def follow(self, rows: Rows) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-        """Return for each edge: its row, the vertex stored for its far end, and its orbit size."""
-        whale, parents = self._whale, column(rows, "certificates")
-        children = whale.expand(0, parents)
-        verdicts, ends = whale.compiled.decide_each(parents, children)
-        children, ends = children[verdicts > 0], ends[verdicts > 0]
-        # A child stands for all the edges that its parent's stabiliser makes of its own.
-        of_row = children["parent"].copy()
-        children["parent"] = np.arange(len(children))
-        edges = whale.compiled.edges_up(rows[of_row], children, np.ones(len(ends), np.uint8))[0]
-        each = np.arange(len(edges)).repeat(edges)
-        return of_row[each], ends[each], whale.rows_of(ends)["orbit_sizes"][each]
-
-    def arrive(self, vertices: NDArray[Any]) -> tuple[Rows, NDArray[Any]]:
-        """Return the rows of vertices, and their edges down, which lead up from the opposites."""
-        opposites = self._whale.rows_for(0, -vertices[:, ::-1])
-        return self._whale.rows_of(vertices), opposites["degrees_above"]
 
 
 def _cost(job: Job, dimension: int, vertices: float, orbits: float) -> Estimate:
@@ -74,9 +42,7 @@ def whale_estimates(job: Job, dimension: int) -> Iterator[Estimate]:
         yield estimate
         return
     yield estimate._replace(doubt=BY_MODEL)
-    from mpiwhale.estimates import layers, sampling
+    from mpiwhale.estimates.whale_layers import whale_layers  # a small run need not load it
 
-    whale = FastWhale(dimension, "coordinates", resolve_kernel("auto", widest="avx512"))
-    seconds = 2 * sampling.CARE_SECONDS  # it has the time of a census too
-    found, _ = layers.first_layers(WhaleEdgesUp(whale), whale.first_layer(), last_layer, seconds)
+    found = whale_layers(dimension, last_layer)
     yield _cost(job, dimension, found.vertices, found.rows)

@@ -9,7 +9,7 @@ import pytest
 
 from mpiwhale.cli import dry_run
 from mpiwhale.errors import Error
-from mpiwhale.estimates import listing, sampling, stages
+from mpiwhale.estimates import listing, stages, whale_layers
 from mpiwhale.estimates.deadline import best_within
 from tests.support.published import TOTALS
 from tests.support.running import ROOT, run_json
@@ -21,7 +21,7 @@ FIGURES = {"vertices", "rows", "cpu_seconds", "memory_bytes", "disk_bytes"}
 def dry(command, monkeypatch):
     """Small samples, and all the time that a busy machine needs for them."""
     monkeypatch.setattr(stages, "CARE_SECONDS", 0.04)
-    monkeypatch.setattr(sampling, "CARE_SECONDS", 0.04)
+    monkeypatch.setattr(whale_layers, "CARE_SECONDS", 0.04)
     monkeypatch.setattr(dry_run, "SECONDS", 60)
 
     def run(*arguments):

@@ -13,7 +13,7 @@ from mpiwhale.estimates import counting, layers, listing
 from mpiwhale.estimates.census import PRIME, inverses, take_census
 from mpiwhale.estimates.estimate import Job
 from mpiwhale.estimates.group_order import likely_order
-from mpiwhale.estimates.whale import WhaleEdgesUp
+from mpiwhale.estimates.whale_layers import WhaleEdgesUp
 from mpiwhale.whale import size
 from mpiwhale.whale.choice import whale_problem
 from tests.support.problems import flats_problem, general_problem, reduced
