@@ -23,9 +23,8 @@ if TYPE_CHECKING:
     from mpiwhale.listing.summary import Summary
     from mpiwhale.model.zonotope import Zonotope
     from mpiwhale.numbers.surds import Surd
-    from mpiwhale.results.position import Maximum, Position
+    from mpiwhale.results.answers import Maximum, Position, Vertex
     from mpiwhale.results.result import Layer, Result, open
-    from mpiwhale.results.vertex import Vertex
 
 __version__ = VERSION
 
@@ -44,9 +43,8 @@ _MODULES = {
     "listing.summary": ("Summary",),
     "model.zonotope": ("Zonotope",),
     "numbers.surds": ("Surd",),
-    "results.position": ("Maximum", "Position"),
+    "results.answers": ("Maximum", "Position", "Vertex"),
     "results.result": ("Layer", "Result", "open"),
-    "results.vertex": ("Vertex",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 

@@ -106,8 +106,8 @@ def test_the_pages_that_the_source_names_exist():
 
 def test_every_commands_help_has_an_example_that_runs(tmp_path, capsys):
     for name in COMMANDS:  # in order, since later ones read what generate wrote
-        command = getattr(import_module(f"mpiwhale.cli.{COMMANDS[name]}"), name)
         with pytest.raises(SystemExit, match="0"):
             build_parser([name]).parse_args([name, "--help"])
-        assert f"mpiwhale {name}" in capsys.readouterr().out.split("example:")[1]
-        succeeds(["bash", "-euc", "\n".join(command.examples)], tmp_path)
+        example = capsys.readouterr().out.split("example:")[1]
+        assert f"mpiwhale {name}" in example
+        succeeds(["bash", "-euc", example], tmp_path)

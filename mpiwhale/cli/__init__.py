@@ -44,6 +44,8 @@ class _Parser(argparse.ArgumentParser):
         layout = argparse.RawDescriptionHelpFormatter
         # With abbreviations, a later option could break a script.
         super().__init__(formatter_class=layout, allow_abbrev=False, **settings)
+        # Otherwise argparse takes the -1,2 of --centre -1,2 for an option.
+        self._negative_number_matcher = re.compile(r"-(\.?[0-9]|inf|sqrt|[(√])")
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
@@ -59,15 +61,8 @@ def build_parser(names: Iterable[str] = COMMANDS) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mpiwhale {mpiwhale.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name in names:
-        module = import_module(f"mpiwhale.cli.{COMMANDS[name]}")
-        text, examples, options, run = getattr(module, name)
-        epilog = "\n  ".join(["example:", *examples])
-        own = commands.add_parser(name, help=text.splitlines()[0], description=text, epilog=epilog)
-        # Otherwise argparse takes the -1,2 of --centre -1,2 for an option.
-        own._negative_number_matcher = re.compile(r"-(\.?[0-9]|inf|sqrt|[(√])")
-        for add in options:
-            add(own)
-        own.set_defaults(run=run)
+        add_command = getattr(import_module(f"mpiwhale.cli.{COMMANDS[name]}"), name)
+        add_command(commands)
     return parser
 
 

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from importlib.util import find_spec
 
-from mpiwhale.cli.options import JSON, command
+from mpiwhale.cli.options import JSON, command, example
 from mpiwhale.errors import Error, one_line
 from mpiwhale.parallel import launcher
 from mpiwhale.parallel.launcher import in_slurm_shell
@@ -66,7 +66,7 @@ def _plots() -> str:
 
 @command(
     "name the MPI library, the kind of HDF5 and the instruction set, and say what is missing",
-    ["mpiwhale doctor"],
+    example("mpiwhale doctor"),
     JSON,
 )
 def doctor(args: argparse.Namespace) -> None:

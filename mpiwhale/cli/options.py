@@ -4,9 +4,10 @@ import argparse
 import json
 import logging
 from collections.abc import Callable, Sequence
+from functools import partial
 from operator import methodcaller
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from mpiwhale.parallel import launcher
 
@@ -23,54 +24,65 @@ _OTHER_FORMATS = """
 """
 
 
-class Command(NamedTuple):
-    """A command: what its --help says, and what it does."""
+def command(help: str, *options: Option) -> Callable[[Action], Callable[[Any], None]]:
+    """Turn a function into one that adds its command to the parser of all commands.
 
-    help: str
-    examples: Sequence[str]
-    options: Sequence[Option]
-    run: Action
+    The command has the function's name. The first line of `help` also stands in the overview.
+    """
 
+    def add(run: Action, commands: Any) -> None:
+        texts = {"help": help.splitlines()[0], "description": help, "epilog": "example:"}
+        parser = commands.add_parser(run.__name__, **texts)
+        parser.set_defaults(run=run)
+        _add_all(parser, options)
 
-def command(help: str, examples: Sequence[str], *options: Option) -> Callable[[Action], Command]:
-    """Make a command of a function. The first line of `help` also stands in the overview."""
-    return lambda run: Command(help, examples, options, run)
-
-
-def option(*names: str, **settings: Any) -> Option:
-    """Return the option that `add_argument` would add."""
-    return methodcaller("add_argument", *names, **settings)
+    return lambda run: partial(add, run)
 
 
-def flag(*names: str, help: str) -> Option:
+def example(line: str) -> Option:
+    """Add a line to the example that ends a command's --help."""
+
+    def add(parser: Any) -> None:
+        parser.epilog += f"\n  {line}"
+
+    return add
+
+
+def option(usage: str, help: str, **settings: Any) -> Option:
+    """Return an option from its names and the name of its value, as in "-o --output FILE"."""
+    names = usage.split()
+    if not names[-1].startswith("-"):
+        settings["metavar"] = names.pop()
+    return methodcaller("add_argument", *names, help=help, **settings)
+
+
+def flag(usage: str, help: str) -> Option:
     """Return an option that takes no value."""
-    return option(*names, action="store_true", help=help)
+    return option(usage, help, action="store_true")
 
 
 def section(title: str, *options: Option) -> Option:
     """Put options under a title in --help."""
-    return lambda parser: add_options(parser.add_argument_group(title), options)
+    return lambda parser: _add_all(parser.add_argument_group(title), options)
 
 
 def one_of(*options: Option, required: bool = True) -> Option:
     """Make options exclude each other."""
-    return lambda to: add_options(to.add_mutually_exclusive_group(required=required), options)
+    return lambda to: _add_all(to.add_mutually_exclusive_group(required=required), options)
 
 
-def add_options(parser: Any, options: Sequence[Option]) -> None:
-    """Add options to a parser, or to a group."""
+def _add_all(parser: Any, options: Sequence[Option]) -> None:
     for add in options:
         add(parser)
 
 
-RESULT = option("file", metavar="FILE", help="a result of generate or unfold")
-JSON = flag("--json", help="print one JSON object")
-FORCE = flag("--force", help="replace an output that exists")
-QUIET = flag("-q", "--quiet", help="print only results and warnings")
+RESULT = option("file FILE", "a result of generate or unfold")
+JSON = flag("--json", "print one JSON object")
+FORCE = flag("--force", "replace an output that exists")
+QUIET = flag("-q --quiet", "print only results and warnings")
 DECIMALS = flag(
     "--decimals",
-    help="write each fraction as its nearest float64, for numpy.loadtxt (default: exactly, "
-    "like -7/2)",
+    "write each fraction as its nearest float64, for numpy.loadtxt (default: exactly, like -7/2)",
 )
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import mpiwhale
 from mpiwhale.cli import options
-from mpiwhale.cli.options import DECIMALS, FORCE, JSON, QUIET, Option, command, flag, option
+from mpiwhale.cli.options import DECIMALS, FORCE, JSON, QUIET, command, example, flag, option
 from mpiwhale.cli.source import SOURCE, read_source, split_numbers
 from mpiwhale.numbers.printing import decimal_text, format_number, vector_text
 from mpiwhale.report.output import TABLE_SUFFIXES, VERTEX_SUFFIXES, Output
@@ -20,29 +20,20 @@ logger = logging.getLogger(__name__)
 
 _MOST_WEIGHTS = 100
 _QUESTION = options.one_of(
+    option("--point X,Y,..", "is this point a vertex, on the boundary, inside or outside?"),
+    option("--direction X,Y,..", "what is the maximum in this direction, and where?"),
     option(
-        "--point",
-        metavar="X,Y,..",
-        help="is this point a vertex, on the boundary, inside or outside?",
-    ),
-    option(
-        "--direction",
-        metavar="X,Y,..",
-        help="what is the maximum in this direction, and where?",
-    ),
-    option(
-        "--vertex",
-        metavar="NAME",
-        help="a named vertex of the whale, like U:3. U:K is the sum of the 0/1 vectors that end in "
+        "--vertex NAME",
+        "a named vertex of the whale, like U:3. U:K is the sum of the 0/1 vectors that end in "
         "1 and have at most K ones; W:K is the sum of those that are 0 outside the last K places",
     ),
 )
 
 
-def _options(formats: str) -> list[Option]:
+def _options(formats: str) -> list[options.Option]:
     """Return the options for the zonotope and the output, whose help names the `formats`."""
     text = f".txt, .csv, .json, {formats} (default: text on standard output)"
-    output = option("-o", "--output", type=Path, metavar="OUT", help=text)
+    output = option("-o --output OUT", text, type=Path)
     return [SOURCE, output, JSON, DECIMALS, FORCE, QUIET]
 
 
@@ -58,19 +49,17 @@ def _job(args: argparse.Namespace, *suffixes: str) -> Iterator[tuple[Any, Output
 
 @command(
     "print all vertices of a zonotope, one a row; needs no result file",
-    [
-        "mpiwhale vertices --family roots:B2 --order boundary",
-        "mpiwhale vertices --family roots:H3 --decimals -o h3.csv",
-    ],
+    example("mpiwhale vertices --family roots:B2 --order boundary"),
+    example("mpiwhale vertices --family roots:H3 --decimals -o h3.csv"),
     *_options(
         ".npy, .ext (cdd, lrs) or .poly (polymake); the whole graph: .edges; "
         "all faces in dimension 3: .off or .obj"
     ),
     option(
         "--order",
-        choices=("lexicographic", "boundary"),
-        help="boundary goes anticlockwise round a polygon (default: lexicographic, or none where "
+        "boundary goes anticlockwise round a polygon (default: lexicographic, or none where "
         "the vertices are too many to hold)",
+        choices=("lexicographic", "boundary"),
     ),
 )
 def vertices(args: argparse.Namespace) -> None:
@@ -84,7 +73,8 @@ def vertices(args: argparse.Namespace) -> None:
 @command(
     "print a zonotope's inequalities: the row 'a1 .. ad b' means a.x <= b\n"
     "Each a is in coprime integers, or with --decimals a unit vector.",
-    ["mpiwhale facets -d 3", "mpiwhale facets --family roots:B3 -o b3.ine"],
+    example("mpiwhale facets -d 3"),
+    example("mpiwhale facets --family roots:B3 -o b3.ine"),
     *_options(".npy, .ine (cdd, lrs) or .poly (polymake)"),
 )
 def facets(args: argparse.Namespace) -> None:
@@ -97,7 +87,8 @@ def facets(args: argparse.Namespace) -> None:
 
 @command(
     "print the volume of a zonotope, which is 0 if it is flat",
-    ["mpiwhale volume -d 5", "mpiwhale volume --family roots:H3 --decimals"],
+    example("mpiwhale volume -d 5"),
+    example("mpiwhale volume --family roots:H3 --decimals"),
     *_options("or .npy"),
 )
 def volume(args: argparse.Namespace) -> None:
@@ -110,17 +101,15 @@ def volume(args: argparse.Namespace) -> None:
 
 @command(
     "print the regions of an arrangement of hyperplanes: a point, 1 if bounded, and the signs",
-    [
-        r"printf '1 0 0\n0 1 0\n1 1 1\n' | mpiwhale regions --generators - --affine",
-        "mpiwhale regions --family roots:A2 --within -1,-1 1,2 --decimals",
-    ],
+    example(r"printf '1 0 0\n0 1 0\n1 1 1\n' | mpiwhale regions --generators - --affine"),
+    example("mpiwhale regions --family roots:A2 --within -1,-1 1,2 --decimals"),
     *_options("or .npy"),
     option(
         "--within",
+        "keep to the box with these corners, like 0,0 1,2. One number stands for all "
+        "coordinates, and -inf or inf leaves a side open",
         nargs=2,
         metavar=("LOWER", "UPPER"),
-        help="keep to the box with these corners, like 0,0 1,2. One number stands for all "
-        "coordinates, and -inf or inf leaves a side open",
     ),
 )
 def regions(args: argparse.Namespace) -> None:
@@ -193,24 +182,22 @@ def _as_text(answer: dict[str, Any], point: list[str] | None) -> str:
 
 @command(
     "say where a point lies, or how far a direction reaches; needs no result file",
-    [
-        "mpiwhale query -d 4 --point 0,1,3,3",
-        "mpiwhale query -d 3 --point 2,2,1/2",
-        "mpiwhale query -d 16 --vertex U:8 --json",
-        "mpiwhale query --family roots:B3 --direction -1,3,7",
-    ],
+    example("mpiwhale query -d 4 --point 0,1,3,3"),
+    example("mpiwhale query -d 3 --point 2,2,1/2"),
+    example("mpiwhale query -d 16 --vertex U:8 --json"),
+    example("mpiwhale query --family roots:B3 --direction -1,3,7"),
     SOURCE,
     options.section("the question", _QUESTION),
     option(
         "--symmetry",
+        "the symmetries behind the canonical form and the orbit size; -d always uses the "
+        "default, coordinates",
         default="coordinates",
         choices=("none", "coordinates", "full"),
-        help="the symmetries behind the canonical form and the orbit size; -d always uses the "
-        "default, coordinates",
     ),
     JSON,
     DECIMALS,
-    flag("-q", "--quiet", help="do not say what was read"),
+    flag("-q --quiet", "do not say what was read"),
 )
 def query(args: argparse.Namespace) -> None:
     """Answer the one question that was asked."""

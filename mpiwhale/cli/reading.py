@@ -7,7 +7,7 @@ import math
 from pathlib import Path
 
 from mpiwhale.cli import options
-from mpiwhale.cli.options import DECIMALS, FORCE, JSON, RESULT, command, flag, option
+from mpiwhale.cli.options import DECIMALS, FORCE, JSON, RESULT, command, example, flag, option
 from mpiwhale.errors import InputError
 from mpiwhale.report.plots import KINDS
 
@@ -29,11 +29,9 @@ def _print_digests(args: argparse.Namespace) -> None:
 
 @command(
     "print the summary of a result, or of an unfinished run",
-    ["mpiwhale info whale7.h5 --json"],
-    option("file", metavar="FILE", help="a result of generate, unfold or count"),
-    flag(
-        "--digests", help="print each layer's number, rows and digest instead, to compare two runs"
-    ),
+    example("mpiwhale info whale7.h5 --json"),
+    option("file FILE", "a result of generate, unfold or count"),
+    flag("--digests", "print each layer's number, rows and digest instead, to compare two runs"),
     JSON,
 )
 def info(args: argparse.Namespace) -> None:
@@ -58,19 +56,17 @@ def info(args: argparse.Namespace) -> None:
 
 @command(
     "print a result's vertices up to symmetry, or the totals of a count or of several results",
-    [
-        "mpiwhale table whale7.h5 --last-layer 4",
-        "mpiwhale generate -d 4 -o whale4.h5",
-        "mpiwhale table whale4.h5 whale7.h5 --format latex",
-    ],
-    option("files", metavar="FILE", nargs="+", type=Path, help="one result, or several"),
+    example("mpiwhale table whale7.h5 --last-layer 4"),
+    example("mpiwhale generate -d 4 -o whale4.h5"),
+    example("mpiwhale table whale4.h5 whale7.h5 --format latex"),
+    option("files FILE", "one result, or several", nargs="+", type=Path),
     options.one_of(
-        option("--format", choices=("text", "markdown", "csv", "latex"), help="(default: text)"),
+        option("--format", "(default: text)", choices=("text", "markdown", "csv", "latex")),
         JSON,
         required=False,
     ),
-    flag("--sizes", help="print the totals, even for a single file"),
-    option("--last-layer", type=int, metavar="K", help="print only layers 0 to K"),
+    flag("--sizes", "print the totals, even for a single file"),
+    option("--last-layer K", "print only layers 0 to K", type=int),
     DECIMALS,
 )
 def table(args: argparse.Namespace) -> None:
@@ -97,21 +93,17 @@ def table(args: argparse.Namespace) -> None:
 
 @command(
     "write a result's vertices, graph or faces for other programs",
-    [
-        "mpiwhale export whale7.h5 -o canonical7.npy",
-        "mpiwhale export whale4.h5 --all -o vertices4.csv",
-    ],
+    example("mpiwhale export whale7.h5 -o canonical7.npy"),
+    example("mpiwhale export whale4.h5 --all -o vertices4.csv"),
     RESULT,
     option(
-        "-o",
-        "--output",
+        "-o --output OUT",
+        "vertices: .txt, .csv, .npy, .ext (cdd, lrs) or .poly (polymake); the whole graph: "
+        ".edges; all faces in dimension 3: .off or .obj",
         required=True,
         type=Path,
-        metavar="OUT",
-        help="vertices: .txt, .csv, .npy, .ext (cdd, lrs) or .poly (polymake); the whole graph: "
-        ".edges; all faces in dimension 3: .off or .obj",
     ),
-    flag("--all", help="write every vertex (default: one of each set of symmetric vertices)"),
+    flag("--all", "write every vertex (default: one of each set of symmetric vertices)"),
     DECIMALS,
     FORCE,
 )
@@ -143,33 +135,28 @@ def _view(text: str) -> tuple[float, float]:
 
 @command(
     "draw a zonotope of 2 or 3 dimensions, its layer sizes, its degrees, or a run's time",
-    [
-        "mpiwhale generate -d 3 -o whale3.h5",
-        "mpiwhale plot whale3.h5",
-        "mpiwhale plot whale3.h5 --view -60,30 -o turned.png",
-        "mpiwhale plot whale7.h5 --kind degrees -o degrees.pdf",
-    ],
+    example("mpiwhale generate -d 3 -o whale3.h5"),
+    example("mpiwhale plot whale3.h5"),
+    example("mpiwhale plot whale3.h5 --view -60,30 -o turned.png"),
+    example("mpiwhale plot whale7.h5 --kind degrees -o degrees.pdf"),
     RESULT,
     option(
         "--kind",
-        choices=KINDS,
-        help="shape: the zonotope; layers: the same, with its layers marked; sizes: the vertices "
+        "shape: the zonotope; layers: the same, with its layers marked; sizes: the vertices "
         "in each layer; degrees: the vertices by their number of edges; time: where the run's "
         "time went (default: all that apply, or with -o the first of them)",
+        choices=KINDS,
     ),
     option(
-        "-o",
-        "--output",
+        "-o --output OUT",
+        "a .png, .pdf or .svg (default: NAME-KIND.png in this folder, for NAME.h5)",
         type=Path,
-        metavar="OUT",
-        help="a .png, .pdf or .svg (default: NAME-KIND.png in this folder, for NAME.h5)",
     ),
     option(
-        "--view",
-        type=_view,
-        metavar="AZIMUTH,ELEVATION",
-        help="from where a drawing in space is seen, in degrees: -90,0 has x1 to the right and x3 "
+        "--view AZIMUTH,ELEVATION",
+        "from where a drawing in space is seen, in degrees: -90,0 has x1 to the right and x3 "
         "up, and -90,90 looks down (default: a view in which no edges coincide)",
+        type=_view,
     ),
     FORCE,
 )

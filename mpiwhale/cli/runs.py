@@ -7,7 +7,7 @@ from typing import Any
 
 import mpiwhale
 from mpiwhale.cli import options
-from mpiwhale.cli.options import FORCE, JSON, QUIET, RESULT, command, flag, option, print_answer
+from mpiwhale.cli.options import FORCE, JSON, QUIET, command, example, flag, option, print_answer
 from mpiwhale.cli.source import SOURCE, read_source
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS
 from mpiwhale.errors import InputError
@@ -18,33 +18,31 @@ from mpiwhale.symmetry.names import SYMMETRIES
 
 _KERNEL = option(
     "--kernel",
+    "which code does the arithmetic: auto (the default) picks avx512, avx2 or "
+    "portable; plain is slow Python, for checking",
     default="auto",
     choices=KERNELS,
-    help="which code does the arithmetic: auto (the default) picks avx512, avx2 or "
-    "portable; plain is slow Python, for checking",
 )
 _DRY_RUN = flag(
     "--dry-run",
-    help="only estimate the vertices, time, memory and disk, in two seconds, and write nothing",
+    "only estimate the vertices, time, memory and disk, in two seconds, and write nothing",
 )
 _NO_BROADCAST = flag(
     "--no-broadcast",
-    help="send no copy of each layer to every process: the same result, and less "
+    "send no copy of each layer to every process: the same result, and less "
     "traffic on dozens of processes",
 )
 _LIMITS = (
-    option("--memory", metavar="SIZE", help="the most memory that each process may use, like 2G"),
+    option("--memory SIZE", "the most memory that each process may use, like 2G"),
     option(
-        "--time-limit",
-        metavar="TIME",
-        help="save and stop after this long, like 90s or 2h, with exit code 75; "
+        "--time-limit TIME",
+        "save and stop after this long, like 90s or 2h, with exit code 75; "
         "the same command resumes",
     ),
     option(
-        "--checkpoint-every",
-        metavar="TIME",
+        "--checkpoint-every TIME",
+        "save the progress at most this often (default: %(default).0f seconds)",
         default=CHECKPOINT_SECONDS,
-        help="save the progress at most this often (default: %(default).0f seconds)",
     ),
 )
 _LONG_RUNS = options.section("long runs", *_LIMITS, _NO_BROADCAST, FORCE, QUIET)
@@ -73,42 +71,28 @@ def _estimate(args: argparse.Namespace, **details: Any) -> None:
 
 @command(
     "list the vertices of the White Whale or any zonotope into an HDF5 file",
-    [
-        "mpirun -n 2 mpiwhale generate -d 7 -o whale7.h5",
-        "mpiwhale generate --family roots:E7 --symmetry full -o e7.h5",
-    ],
+    example("mpirun -n 2 mpiwhale generate -d 7 -o whale7.h5"),
+    example("mpiwhale generate --family roots:E7 --symmetry full -o e7.h5"),
     SOURCE,
-    option(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="the HDF5 file to write (required, but for --dry-run)",
-    ),
+    option("-o --output FILE", "the HDF5 file to write (required, but for --dry-run)"),
     option(
         "--symmetry",
-        default="coordinates",
-        choices=SYMMETRIES,
-        help="vertices that a symmetry maps to each other are stored only once. coordinates (the "
+        "vertices that a symmetry maps to each other are stored only once. coordinates (the "
         "default) uses permutations of the coordinates; full uses every symmetry, for a smaller "
         "file; none (not with -d) pairs only opposites. The totals are the same",
+        default="coordinates",
+        choices=SYMMETRIES,
     ),
-    option(
-        "--last-layer",
-        type=int,
-        metavar="K",
-        help="list only the vertices up to K edges from the first one",
-    ),
+    option("--last-layer K", "list only the vertices up to K edges from the first one", type=int),
     option(
         "--keep",
+        "totals does the same work and checks, but stores no vertices, for a job too large "
+        "for the disk (default: rows)",
         default="rows",
         choices=("rows", "totals"),
-        help="totals does the same work and checks, but stores no vertices, for a job too large "
-        "for the disk (default: rows)",
     ),
     option(
-        "--warm-start",
-        metavar="FILE",
-        help="copy the first layers from the result for a whale of lower dimension",
+        "--warm-start FILE", "copy the first layers from the result for a whale of lower dimension"
     ),
     _KERNEL,
     JSON,
@@ -130,34 +114,28 @@ def generate(args: argparse.Namespace) -> None:
 
 @command(
     "find the Betti numbers and the numbers of vertices and edges, without listing",
-    [
-        "mpirun -n 2 mpiwhale count -d 9 -o count9.h5",
-        "mpiwhale count --family threshold:7 --json",
-        "mpiwhale count -d 7 --faces --orbits",
-    ],
+    example("mpirun -n 2 mpiwhale count -d 9 -o count9.h5"),
+    example("mpiwhale count --family threshold:7 --json"),
+    example("mpiwhale count -d 7 --faces --orbits"),
     SOURCE,
-    option(
-        "-o", "--output", metavar="FILE", help="save the result, and let a stopped count resume"
-    ),
+    option("-o --output FILE", "save the result, and let a stopped count resume"),
     option(
         "--symmetry",
+        "which symmetries to use: more is quicker, and only --orbits depends on it (default: full)",
         default="full",
         choices=SYMMETRIES,
-        help="which symmetries to use: more is quicker, and only --orbits depends on it "
-        "(default: full)",
     ),
-    flag("--faces", help="also count the faces and the flats of every rank"),
+    flag("--faces", "also count the faces and the flats of every rank"),
     flag(
         "--orbits",
-        help="also count the orbits and the rows that generate would give with this --symmetry",
+        "also count the orbits and the rows that generate would give with this --symmetry",
     ),
     option(
-        "--variant",
+        "--variant N",
+        "to check a count, repeat it with another N from 0 to 999: the arithmetic differs, "
+        "and the numbers must not (default: 0)",
         type=int,
         default=0,
-        metavar="N",
-        help="to check a count, repeat it with another N from 0 to 999: the arithmetic differs, "
-        "and the numbers must not (default: 0)",
     ),
     _KERNEL,
     JSON,
@@ -185,17 +163,14 @@ def _layer_ranges(text: str) -> list[range]:
 
 @command(
     "convert a whale from --symmetry full to --symmetry coordinates",
-    [
-        "mpiwhale generate -d 6 --symmetry full -o full6.h5",
-        "mpirun -n 2 mpiwhale unfold full6.h5 --layers 0-9,31 -o some6.h5",
-    ],
-    option("file", metavar="FILE", help="a result of generate --symmetry full"),
-    option("-o", "--output", required=True, metavar="FILE", help="the HDF5 file to write"),
+    example("mpiwhale generate -d 6 --symmetry full -o full6.h5"),
+    example("mpirun -n 2 mpiwhale unfold full6.h5 --layers 0-9,31 -o some6.h5"),
+    option("file FILE", "a result of generate --symmetry full"),
+    option("-o --output FILE", "the HDF5 file to write", required=True),
     option(
-        "--layers",
+        "--layers LIST",
+        "write only these layers, like 3,10-12; layer K has the sums of K generators",
         type=_layer_ranges,
-        metavar="LIST",
-        help="write only these layers, like 3,10-12; layer K has the sums of K generators",
     ),
     JSON,
     options.section("long runs", *_LIMITS, FORCE, QUIET),
@@ -235,14 +210,13 @@ def _verification_text(path: str, result: "mpiwhale.Verification") -> str:
 
 @command(
     "check every vertex of a result, independently of the code that found it",
-    ["mpirun -n 2 mpiwhale verify whale7.h5 --count", "mpiwhale verify whale7.h5 --sample 1000"],
-    RESULT,
-    option("--sample", type=int, metavar="N", help="check only N vertices, chosen at random"),
-    option("--seed", type=int, help="repeat the sample that had this seed"),
-    flag(
-        "--count", help="compare with an independent count, which proves that no vertex is missing"
-    ),
-    flag("-q", "--quiet", help="show no progress"),
+    example("mpirun -n 2 mpiwhale verify whale7.h5 --count"),
+    example("mpiwhale verify whale7.h5 --sample 1000"),
+    options.RESULT,
+    option("--sample N", "check only N vertices, chosen at random", type=int),
+    option("--seed", "repeat the sample that had this seed", type=int),
+    flag("--count", "compare with an independent count, which proves that no vertex is missing"),
+    flag("-q --quiet", "show no progress"),
     JSON,
 )
 def verify(args: argparse.Namespace) -> None:

@@ -15,59 +15,49 @@ _FILE_OPTIONS = ("columns", "decimal_comma")
 _TABLE_OPTIONS = ("header", "use_columns")  # these serve the file of a graph too
 _ZONOTOPE_OPTIONS = ("centre", "affine", "group", "tolerance")
 
-
 SOURCE = section(
     "the zonotope",
     one_of(
-        option("-d", "--dimension", type=int, metavar="D", help="the White Whale of dimension D"),
+        option("-d --dimension D", "the White Whale of dimension D", type=int),
         option(
-            "--generators",
-            metavar="FILE",
-            help="your own generators, one a row: a table or CSV, .xlsx, .npy, .npz, .mat, Matrix "
+            "--generators FILE",
+            "your own generators, one a row: a table or CSV, .xlsx, .npy, .npz, .mat, Matrix "
             "Market, JSON, LaTeX, a printed matrix, or a file of TOPCOM, cdd, lrs, 4ti2, polymake "
             "or Normaliz. FILE:NAME picks one of several arrays or sheets, and - is standard input",
         ),
         option(
-            "--family",
-            metavar="NAME",
-            help="a named zonotope: roots:E7, threshold:n, moment:d,m, primitive:q,d,p, "
+            "--family NAME",
+            "a named zonotope: roots:E7, threshold:n, moment:d,m, primitive:q,d,p, "
             "primitive+:q,d,p, whale:d, or graph:FILE with two nodes on each line of the file",
         ),
     ),
-    flag("--columns", help="each column of the file is a generator"),
+    flag("--columns", "each column of the file is a generator"),
     option(
-        "--use-columns",
-        metavar="LIST",
-        help="read only these columns of the file, by name or by number from 1, like x,y,z or 2-4",
+        "--use-columns LIST",
+        "read only these columns of the file, by name or by number from 1, like x,y,z or 2-4",
     ),
     option(
-        "--centre",
-        "--center",
-        metavar="X,Y,..",
-        help="use the segments [-g, g] around this point, and not [0, g]: coordinates, 0 for the "
+        "--centre --center X,Y,..",
+        "use the segments [-g, g] around this point, and not [0, g]: coordinates, 0 for the "
         "origin, or a file",
     ),
     flag(
-        "--affine",
-        help="the rows are hyperplanes that may miss the origin: 'a1 .. ad b' means a.x = b",
+        "--affine", "the rows are hyperplanes that may miss the origin: 'a1 .. ad b' means a.x = b"
     ),
     option(
-        "--group",
-        metavar="FILE",
-        help="symmetries that you know of: permutations of the generators, or matrices",
+        "--group FILE", "symmetries that you know of: permutations of the generators, or matrices"
     ),
     option(
-        "--tolerance",
-        metavar="T",
-        help="merge generators that are parallel within this angle, like 1e-9, and flatten a "
+        "--tolerance T",
+        "merge generators that are parallel within this angle, like 1e-9, and flatten a "
         "zonotope that is flat within this share of its longest generator (default: 0)",
     ),
     option(
         "--header",
+        "whether the first row of the file names its columns; needed only if a message asks",
         action=argparse.BooleanOptionalAction,
-        help="whether the first row of the file names its columns; needed only if a message asks",
     ),
-    flag("--decimal-comma", help="read 1,234 as 1.234; needed only if a message asks"),
+    flag("--decimal-comma", "read 1,234 as 1.234; needed only if a message asks"),
 )
 
 

@@ -14,8 +14,7 @@ from mpiwhale.numbers.arrays import simplest_number, vector_array
 from mpiwhale.numbers.fields import field_of
 from mpiwhale.numbers.parsing import exact_point
 from mpiwhale.numbers.vectors import dot
-from mpiwhale.results.position import Maximum, Position
-from mpiwhale.results.vertex import Vertex
+from mpiwhale.results.answers import Maximum, Position, Vertex
 from mpiwhale.symmetry.given import given_symmetries, warn_of_unused_group
 from mpiwhale.symmetry.names import check_symmetry
 from mpiwhale.whale.point import furthest_face_of_whale, witness_in_whale

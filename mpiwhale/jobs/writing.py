@@ -39,7 +39,7 @@ def _vertex_bound(zonotope: ReducedZonotope) -> int | None:
 
 
 def _facet_bound(zonotope: ReducedZonotope) -> int | None:
-    """Do the same for the inequalities, by Hadamard. The normal of an equation has one more row."""
+    """Bound the inequalities likewise, by Hadamard. The normal of an equation has one more row."""
     if (bound := _vertex_bound(zonotope)) is None:
         return None
     if zonotope.rank < zonotope.dimension:

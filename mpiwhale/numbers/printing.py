@@ -1,4 +1,4 @@
-"""Exact numbers as text. Every output of the package gets its digits from here."""
+"""Write exact numbers as text. Every output of the package gets their digits from here."""
 
 from collections.abc import Callable, Iterable
 from decimal import Context, Decimal
@@ -58,17 +58,6 @@ def printer_for(language: str, *, decimals: bool) -> Printer:
 def grouped_text(value: int, separator: str) -> str:
     """Return an integer with its digits in groups of three."""
     return format(value if abs(value) < _LONG else Decimal(value), ",").replace(",", separator)
-
-
-def rounded_text(value: Fraction, places: int) -> str:
-    """Round to some places after the point, or to one digit where that would give 0."""
-    rounded = round(value, places)
-    return f"{float(rounded):.{places}f}" if rounded else significant_text(value, 1)
-
-
-def significant_text(value: Fraction, digits: int) -> str:
-    """Round to some significant digits, with an exponent if the number is far from 1."""
-    return f"{float(value):.{digits}g}"
 
 
 def short_decimal(value: Fraction | int, span: Fraction | int) -> str:

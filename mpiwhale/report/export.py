@@ -1,7 +1,6 @@
 """Write the vertices, edges or faces of a result for other programs."""
 
 import logging
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -47,11 +46,6 @@ def _typical(shape: Shape) -> Exact:
     return shape.base + chosen.astype(shape.edges.dtype).dot(shape.edges)
 
 
-def _stored_points(listing: Listing) -> Iterator[Exact]:
-    for layer in listing.file.rows:
-        yield from map(listing.points, listing.stored(layer))
-
-
 def export(listing: Listing, output: Output, which: str) -> None:
     """Write the "stored" vertices or "all". A graph or a mesh always has all."""
     listing.file.require_rows()
@@ -70,7 +64,8 @@ def export(listing: Listing, output: Output, which: str) -> None:
         rows = rows._replace(pieces=listing.vertices())
     else:
         name = f"stored rows (--all gives the {summary.vertices:,} vertices)"
-        rows = rows._replace(name=name, pieces=_stored_points(listing), length=summary.stored)
+        stored = (piece for layer in listing.file.rows for piece in listing.stored(layer))
+        rows = rows._replace(name=name, pieces=map(listing.points, stored), length=summary.stored)
     write_rows(output, rows, (rows.length or 0) * sample_bytes(output, rows, sample) // len(sample))
     if listing.caveat:
         logger.warning("%s", listing.caveat)

@@ -7,6 +7,8 @@ A command asks `choose_dtype` whether its output needs floats, and hands its `Ro
 import json
 import logging
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from functools import lru_cache
 from io import BytesIO
 from math import inf
 from typing import Any, NamedTuple
@@ -18,13 +20,13 @@ from mpiwhale.errors import InputError
 from mpiwhale.numbers.arrays import Dtype, nearest_floats
 from mpiwhale.numbers.fields import RATIONALS, Field
 from mpiwhale.numbers.printing import Printer
-from mpiwhale.report.numerals import framed, lines
 from mpiwhale.report.output import Output
 
 logger = logging.getLogger(__name__)
 
 #: These formats hold integers below a limit, and all else as floats.
 _INTEGER_LIMITS = {".npy": 2**63, ".off": 2**53, ".obj": 2**53}
+_SMALL = 2**13  # the texts of integers below this are kept in a table
 
 Chunks = Iterator[bytes]
 
@@ -64,6 +66,44 @@ def piece_length(width: int) -> int:
     return 2**16 // (width + 1) + 1
 
 
+@lru_cache(maxsize=1)
+def _small_integers() -> NDArray[np.bytes_]:
+    return np.arange(-_SMALL, _SMALL).astype("S5")
+
+
+def _texts(numerators: NDArray[Any], denominator: int, printer: Printer) -> NDArray[np.bytes_]:
+    write: Printer
+    if numerators.dtype == np.float64:
+        write = repr
+    elif denominator != 1:
+        write = lru_cache(maxsize=4096)(lambda top: printer(Fraction(top, denominator)))
+    elif numerators.dtype == object:
+        write = lru_cache(maxsize=4096, typed=True)(printer)
+    elif np.abs(numerators).max(initial=0) < _SMALL:
+        return _small_integers().take(numerators.astype(np.intp, copy=False) + _SMALL)
+    else:
+        return numerators.astype("S20")
+    return np.array(list(map(write, numerators.ravel().tolist())), "S")
+
+
+def lines(numerators: NDArray[Any], denominator: int, around: list[str], printer: Printer) -> bytes:
+    """Return each row's numbers, with around[i] before number i and around[-1] after the last.
+
+    The text is the printer's. This second way stays because it is measurably faster: NumPy writes
+    machine integers itself, and joins all numbers without a loop in Python.
+    """
+    count, width = len(numerators), len(around) - 1
+    gaps, texts = np.array(around, "S"), _texts(numerators, denominator, printer)
+    cells = np.zeros((count, width + 1), [("gap", gaps.dtype), ("text", texts.dtype)])
+    cells["gap"], cells["text"][:, :width] = gaps, texts.reshape(count, width)
+    return cells.tobytes().translate(None, b"\0")
+
+
+def framed(width: int, opening: str, separator: str, closing: str) -> list[str]:
+    """Return the `around` of a plain row of numbers."""
+    return [opening, *[separator] * (width - 1), closing] if width else [opening + closing]
+
+
 def _pieces(rows: Rows) -> Iterator[NDArray[Any]]:
     """Yield the rows in pieces that are neither empty nor large."""
     step = piece_length(rows.width)
@@ -72,11 +112,15 @@ def _pieces(rows: Rows) -> Iterator[NDArray[Any]]:
             yield piece[start : start + step]
 
 
-def _machine_pieces(rows: Rows) -> Iterator[NDArray[Any]]:
-    for piece in _pieces(rows):
+def _in_machine_numbers(rows: Rows) -> Rows:
+    """Turn the numbers into int64, or round them to float64."""
+
+    def convert(piece: NDArray[Any]) -> NDArray[Any]:
         if rows.dtype is float and piece.dtype != np.float64:
-            piece = nearest_floats(piece, rows.denominator)
-        yield piece.astype(rows.dtype or np.int64, copy=False)
+            return nearest_floats(piece, rows.denominator)
+        return piece.astype(rows.dtype or np.int64, copy=False)
+
+    return rows._replace(pieces=map(convert, _pieces(rows)), denominator=1)
 
 
 def _text(rows: Rows, printer: Printer, around: list[str]) -> Chunks:
@@ -104,7 +148,7 @@ def _csv(rows: Rows, printer: Printer) -> Chunks:
 
 
 def _edge_list(rows: Rows, printer: Printer) -> Chunks:
-    first, second = (framed(rows.width, "", ",", end) for end in " \n")
+    first, second = (framed(rows.width, "", ",", end) for end in (" ", "\n"))
     return _text(rows, printer, first + second[1:])
 
 
@@ -113,7 +157,7 @@ def _npy(rows: Rows, _: Printer) -> Chunks:
     header = {"descr": descr, "fortran_order": False, "shape": (rows.length, rows.width)}
     np.lib.format.write_array_header_1_0(head, header)
     yield head.getvalue()
-    yield from (piece.tobytes() for piece in _machine_pieces(rows))
+    yield from (piece.tobytes() for piece in _in_machine_numbers(rows).pieces)
 
 
 def _cdd(rows: Rows, printer: Printer) -> Chunks:
@@ -148,13 +192,12 @@ def _off(rows: Rows, printer: Printer) -> Chunks:
     points, faces = rows.length or 0, rows.faces or []
     edges = points + len(faces) - (2 if len(faces) > 1 else 1)  # by Euler, for a solid or not
     yield f"OFF\n{points} {len(faces)} {edges}\n".encode()
-    yield from _spaced(rows._replace(pieces=_machine_pieces(rows), denominator=1), printer)
+    yield from _spaced(_in_machine_numbers(rows), printer)
     yield from (f"{len(face)} {' '.join(map(str, face))}\n".encode() for face in faces)
 
 
 def _obj(rows: Rows, printer: Printer) -> Chunks:
-    around = framed(rows.width, "v ", " ", "\n")
-    yield from (lines(piece, 1, around, printer) for piece in _machine_pieces(rows))
+    yield from _text(_in_machine_numbers(rows), printer, framed(rows.width, "v ", " ", "\n"))
     yield from (f"f {' '.join(str(k + 1) for k in face)}\n".encode() for face in rows.faces or [])
 
 

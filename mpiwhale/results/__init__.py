@@ -1,1 +1,1 @@
-"""Reading results and asking about single vertices, without MPI."""
+"""Read results, and hold the answers about single vertices, without MPI."""

@@ -1,4 +1,4 @@
-"""A file of any zonotope."""
+"""Read a file of any zonotope."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""A result file together with its zonotope: what `Result`, tables, exports and plots read."""
+"""Join a result file to its zonotope, for `Result`, tables, exports and plots to read."""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left
@@ -69,7 +69,7 @@ class Listing(ABC):
         rows = self.file.read(layer, self.stored_dtype, place, min(place + 1, count))
         return rows[(rows[field] == wanted).all(axis=1)]
 
-    def counted(self, pieces: Iterable[Any], expected: int | None, what: str) -> Iterator[Any]:
+    def counted(self, pieces: Iterable[Any], expected: int, what: str) -> Iterator[Any]:
         """Yield the pieces, and then raise Error if their rows are not as many as expected."""
         count = 0
         for piece in pieces:
@@ -79,26 +79,20 @@ class Listing(ABC):
         if count != expected:
             raise Error(f"{self.file.path} is damaged: it gave {count:,} {what}, not {expected:,}")
 
+    def all_rows(self) -> Iterator[tuple[int, Rows]]:
+        """Yield the `rows` of all layers, each piece with its layer."""
+        return ((layer, rows) for layer in self.layers for rows in self.rows(layer))
+
     def vertices(self) -> Iterator[Exact]:
         """Yield every listed vertex once, in pieces."""
-        pieces = (
-            piece
-            for layer in self.layers
-            for rows in self.rows(layer)
-            for piece in self._orbits(rows)
-        )
+        pieces = (piece for _, rows in self.all_rows() for piece in self._orbits(rows))
         return self.counted(pieces, self.summary.vertices, "vertices")
 
     def edges(self) -> Iterator[Exact]:
         """Yield every edge between listed vertices once, as two points with the lower first."""
         if self.summary.edges is None:
             raise InputError(f"{self.caveat}, which do not tell its edges")
-        pieces = (
-            piece
-            for layer in self.layers
-            for rows in self.rows(layer)
-            for piece in self._edges(layer, rows)
-        )
+        pieces = (piece for layer, rows in self.all_rows() for piece in self._edges(layer, rows))
         return self.counted(pieces, self.summary.edges, "edges")
 
     @abstractmethod

@@ -1,4 +1,4 @@
-"""Opens a list of vertices with the reader of its kind."""
+"""Open a list of vertices with the reader of its kind."""
 
 import os
 

@@ -1,7 +1,7 @@
-"""`mpiwhale.open`: a result file as a lazy object."""
+"""Open a result file as an object that reads its rows when they are asked for."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,10 +15,10 @@ from mpiwhale.hints import FilePath, VectorLike
 from mpiwhale.listing.summary import LayerSize, Summary
 from mpiwhale.numbers.arrays import exact_values
 from mpiwhale.numbers.parsing import exact_point
+from mpiwhale.results.answers import Vertex
 from mpiwhale.results.listing import Listing
 from mpiwhale.results.opening import open_listing
-from mpiwhale.results.vertex import Vertex
-from mpiwhale.store.rows import joined
+from mpiwhale.store.rows import in_batches, joined
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,21 +39,8 @@ class Layer:
         return len(self.points)
 
     def __repr__(self) -> str:
-        return f"<mpiwhale.Layer {self.layer}: {len(self):,} row{'s' * (len(self) != 1)}>"
-
-
-def _in_chunks(pieces: Iterable[Rows], size: int) -> Iterator[Rows]:
-    held: list[Rows] = []
-    count = 0
-    for piece in pieces:
-        held.append(piece)
-        count += len(piece)
-        if count >= size:
-            rows, count = np.concatenate(held), count % size
-            yield from (rows[start : start + size] for start in range(0, len(rows) - count, size))
-            held = [rows[len(rows) - count :]]
-    if count:
-        yield np.concatenate(held)
+        rows = "row" if len(self) == 1 else "rows"
+        return f"<mpiwhale.Layer {self.layer}: {len(self):,} {rows}>"
 
 
 class Result:
@@ -82,14 +69,16 @@ class Result:
         self._listing.file.require_rows()
         return self._listing
 
-    def _pieces(self, layer: int, *, stored: bool, whole: bool = False) -> Iterator[Rows]:
+    def _pieces(self, layer: int, read: Callable[[int], Iterator[Rows]]) -> Iterator[Rows]:
         listing = self._open()
         if layer not in listing.layers:
             raise InputError(f"{listing.file.path} has no layer {layer!r}, but {listing.extent}")
-        if stored and layer not in listing.file.rows:
-            return iter([np.empty(0, listing.stored_dtype)])
-        read = listing.stored if stored else listing.whole if whole else listing.rows
         return read(int(layer))
+
+    def _stored(self, layer: int) -> Iterator[Rows]:
+        if layer not in self._listing.file.rows:  # the full group stores none in the later layers
+            return iter([np.empty(0, self._listing.stored_dtype)])
+        return self._listing.stored(layer)
 
     def _layer(self, layer: int, rows: Rows) -> Layer:
         names = ("certificates", "orbit_sizes", "degrees_below", "degrees_above")
@@ -98,7 +87,8 @@ class Result:
 
     def layer(self, layer: int, *, stored: bool = False) -> Layer:
         """Return a whole layer. A whale's is the paper's, unless `stored` asks for the file's."""
-        return self._layer(layer, joined(list(self._pieces(layer, stored=stored, whole=True))))
+        read = self._stored if stored else self._listing.whole
+        return self._layer(layer, joined(list(self._pieces(layer, read))))
 
     def chunks(
         self, layer: int | None = None, *, rows: int = 65536, stored: bool = False
@@ -106,8 +96,9 @@ class Result:
         """Yield a layer, or all layers in turn, in chunks of at most `rows` rows."""
         if not isinstance(rows, int | np.integer) or rows < 1:
             raise InputError(f"a chunk needs a positive whole number of rows, not {rows!r}")
+        read = self._stored if stored else self._listing.rows
         for number in self._listing.layers if layer is None else [layer]:
-            for chunk in _in_chunks(self._pieces(number, stored=stored), rows):
+            for chunk in in_batches(self._pieces(number, read), rows):
                 yield self._layer(number, chunk)
 
     def iter_vertices(self) -> Iterator[NDArray[Any]]:

@@ -1,4 +1,4 @@
-"""A file of the White Whale, in the paper's terms whichever group it was listed with."""
+"""Read a file of the White Whale, in the paper's terms whichever group it was listed with."""
 
 from collections.abc import Iterator
 

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from mpiwhale.report.plots.text import title_of
+from mpiwhale.report.plots.page import title_of
 from mpiwhale.results.listing import Listing
 
 # Okabe and Ito's colours, which the colour-blind tell apart.
@@ -28,9 +28,10 @@ def _scale_counts(axes: Axes, largest: int) -> None:
     if largest > 500:
         axes.set_yscale("log")
         axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.set_ylim(bottom=0.5)
     else:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    axes.set_ylim(bottom=0.5 if largest > 500 else 0)
+        axes.set_ylim(bottom=0)
 
 
 def sizes(listing: Listing) -> Figure:
@@ -65,8 +66,8 @@ def time(listing: Listing) -> Figure:
     totals, records = listing.summary.seconds, listing.file.metadata.statistics
     unit, factor = ("seconds", 1) if sum(totals.values()) > len(records) else ("milliseconds", 1000)
     figure, axes = _chart(listing, "stored layer", f"{unit}, mean over the ranks")
-    layers = range(max(record["layer"] for record in records) + 1)
-    steps, lower = [layer - 0.5 for layer in range(len(layers) + 1)], [0.0] * len(layers)
+    count = max(record["layer"] for record in records) + 1
+    steps, lower = [layer - 0.5 for layer in range(count + 1)], [0.0] * count
     for number, (phase, total) in enumerate(totals.items()):
         upper = list(lower)
         for record in records:
@@ -78,6 +79,5 @@ def time(listing: Listing) -> Figure:
         )  # fmt: skip
         lower = upper
     axes.set(xlim=(steps[0], steps[-1]), ylim=(0, 1.05 * max(lower)))
-    handles, labels = axes.get_legend_handles_labels()
-    axes.legend(handles[::-1], labels[::-1], loc="center left", bbox_to_anchor=(1, 0.5))
+    axes.legend(handles=axes.patches[::-1], loc="center left", bbox_to_anchor=(1, 0.5))
     return figure

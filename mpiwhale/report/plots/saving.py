@@ -6,22 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from mpiwhale.errors import Error, InputError
 from mpiwhale.report.output import Output
-from mpiwhale.report.plots import KINDS
+from mpiwhale.report.plots import KINDS, View
+from mpiwhale.results.listing import Listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from mpiwhale.report.plots.projection import View
-    from mpiwhale.results.listing import Listing
-
 MOST_DRAWN_VERTICES = 50_000
 
 # Without a date, the same result gives the same picture.
-_METADATA: dict[str, dict[str, Any]] = {
-    ".png": {},
-    ".pdf": {"CreationDate": None},
-    ".svg": {"Date": None},
-}
+_METADATA = {".png": None, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
@@ -37,7 +31,7 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def _obstacle(listing: "Listing", kind: str) -> str | None:
+def _obstacle(listing: Listing, kind: str) -> str | None:
     """Return why a picture cannot be drawn, or None if it can."""
     if not listing.layers:
         return listing.caveat
@@ -54,7 +48,7 @@ def _obstacle(listing: "Listing", kind: str) -> str | None:
     return listing.caveat and f"{listing.caveat}, but a drawing needs all layers"
 
 
-def figure_of(listing: "Listing", kind: str, view: "View | None" = None) -> "Figure":
+def figure_of(listing: Listing, kind: str, view: View | None = None) -> "Figure":
     """Return the picture of one of KINDS."""
     from mpiwhale.report.plots import charts, shape
 
@@ -64,10 +58,10 @@ def figure_of(listing: "Listing", kind: str, view: "View | None" = None) -> "Fig
 
 
 def plot(
-    listing: "Listing",
+    listing: Listing,
     kind: str | None,
     path: Path | None,
-    view: "View | None" = None,
+    view: View | None = None,
     *,
     force: bool = False,
 ) -> Iterator[Path]:

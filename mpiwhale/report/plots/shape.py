@@ -10,21 +10,14 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from mpiwhale.numbers.printing import short_decimal
-from mpiwhale.report.plots.axes import corners_of, draw_box, draw_compass
-from mpiwhale.report.plots.projection import MOST_SLENDER, MOST_WITH_HIDDEN_EDGES, View
-from mpiwhale.report.plots.scene import Flags, Scene, scene_of
-from mpiwhale.report.plots.text import FAINT, INK, Page, title_of
+from mpiwhale.report.plots import View
+from mpiwhale.report.plots.page import FAINT, INK, Page, draw_box, draw_compass, title_of
+from mpiwhale.report.plots.scene import MOST_SLENDER, MOST_WITH_HIDDEN_EDGES, Flags, Scene, scene_of
 from mpiwhale.results.listing import Listing
 
 _RED = "#d1121b"
 _SHADOW = np.array([0.66, 0.76, 0.86])
 _MOST_LABELS, _LONGEST_LABEL = 12, 44
-
-
-def _draw_faces(axes: Axes, scene: Scene) -> None:
-    polygons = [scene.places[face] for face in scene.faces]
-    colours = [(_SHADOW + (1 - _SHADOW) * light).tolist() for light in scene.lights]
-    axes.add_collection(PolyCollection(polygons, facecolors=colours, linewidths=0))
 
 
 def _draw_edges(axes: Axes, scene: Scene, is_red: Flags) -> None:
@@ -92,7 +85,7 @@ def _draw_legend(axes: Axes, is_red: Flags) -> Legend:
 
 def _frame(axes: Axes, scene: Scene, dimension: int) -> None:
     has_box = scene.projection.box is not None
-    places = corners_of(scene.projection) if has_box else scene.places
+    places = scene.projection.corners if has_box else scene.places
     spans = np.ptp(places, axis=0)
     is_slender = dimension == 2 and 0 < MOST_SLENDER * spans.min() < spans.max()
     share = 0.15 if dimension == 2 else 0.09 if has_box else 0.04
@@ -111,9 +104,8 @@ def _draw_axes(page: Page, scene: Scene, listing: Listing) -> None:
     axes, projection = page.axes, scene.projection
     if axes.axison:
         left, bottom, right, top = axes.viewLim.extents
-        page.avoid_lines(
-            np.array([[(left, bottom), end] for end in ((right, bottom), (left, top))])
-        )
+        spines = [[(left, bottom), (right, bottom)], [(left, bottom), (left, top)]]
+        page.avoid_lines(np.array(spines))
         page.avoid(axes.xaxis, axes.yaxis)
     elif projection.box is not None:
         draw_box(page, projection, projection.box)
@@ -121,7 +113,7 @@ def _draw_axes(page: Page, scene: Scene, listing: Listing) -> None:
         draw_compass(page, projection)
 
 
-def drawing(listing: Listing, kind: str, view: View | None = None) -> Figure:
+def drawing(listing: Listing, kind: str, view: View | None) -> Figure:
     """Draw the "shape", or mark its "layers", canonical vertices and a whale's edges along 1."""
     shape, scene, figure = listing.shape, scene_of(listing, view), Figure(figsize=(6.4, 5.4))
     axes, is_whale = figure.subplots(), shape.zonotope.follows_paper
@@ -131,7 +123,8 @@ def drawing(listing: Listing, kind: str, view: View | None = None) -> Figure:
         lines = filter(None, [title_of(listing), scene.projection.remark])
         page.avoid(axes.set_title("\n".join(lines)))
     _draw_axes(page, scene, listing)
-    _draw_faces(axes, scene)
+    colours = _SHADOW + np.outer(scene.lights, 1 - _SHADOW)
+    axes.add_collection(PolyCollection(scene.polygons, facecolors=colours, linewidths=0))
     starts, ends = scene.points[scene.edges.T]
     is_red = (abs(ends - starts) == 1).all(axis=1) & (kind == "layers" and is_whale)
     _draw_edges(axes, scene, is_red)

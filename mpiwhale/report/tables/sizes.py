@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from mpiwhale.counting.result import holds_count, read_count
 from mpiwhale.errors import InputError
-from mpiwhale.numbers.printing import rounded_text, significant_text
 from mpiwhale.report.tables.styles import Column, Style, Table
 from mpiwhale.results.opening import open_listing
 from mpiwhale.store.reader import open_file
@@ -87,16 +86,17 @@ def _ratio(value: Fraction, style: Style, unit: str = "") -> str:
     if style.decimals or style.name == "json":
         return style.printer(value)
     if style.name == "csv":
-        return significant_text(value, 6)
+        return f"{float(value):.6g}"
     shown, places = (100 * value, 0) if unit == "%" else (value, 1)
-    text = rounded_text(shown, places)
+    rounded = round(shown, places)
+    text = f"{float(rounded):.{places}f}" if rounded else f"{float(shown):.1g}"  # never just 0
     if style.name != "latex":
         return text + unit
     if "e" in text:
         mantissa, exponent = text.split("e")
         text = rf"{mantissa}\cdot 10^{{{int(exponent)}}}"
     text += unit.replace("%", r"\%")
-    return text if round(shown, places) == shown else rf"\approx {text}"
+    return text if rounded == shown else rf"\approx {text}"
 
 
 def _cells(path: Path, numbers: dict[str, int], style: Style) -> dict[str, str]:

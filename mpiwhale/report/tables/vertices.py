@@ -9,7 +9,7 @@ from mpiwhale.engine.problem import Rows
 from mpiwhale.errors import Error, InputError
 from mpiwhale.exact.columns import decode
 from mpiwhale.exact.limbs import Exact
-from mpiwhale.report.numerals import framed, lines
+from mpiwhale.report.formats import framed, lines
 from mpiwhale.report.tables.styles import Column, Style, Table
 from mpiwhale.results.listing import PIECE_ROWS, Listing
 
@@ -18,9 +18,9 @@ WIDEST_LAYER = 2_000_000  # two layers are held and sorted
 _COLUMNS = (
     Column("layer", "layer", "k"),
     Column("number", "no.", "i"),
-    Column("point", "point", "p(S_k^i)", False),
+    Column("point", "point", "p(S_k^i)", is_number=False),
     Column("parent", "parent", r"\mathrm{parent}"),
-    Column("generator", "generator added", r"\mathrm{generator\ added}", False),
+    Column("generator", "generator added", r"\mathrm{generator\ added}", is_number=False),
     Column("orbit_size", "orbit size", r"|\mathcal{O}|"),
     Column("degree_below", "below", r"\delta^-"),
     Column("degree_above", "above", r"\delta^+"),
