@@ -92,6 +92,7 @@ DOUBTED = [
     ("Row vectors\n1 0\n0 1\n", 2, 2, "may number the rows"),
     ("east,1,0\nnorth,0,1\ndiagonal,1,1\n", 3, 2, "line 3: 'diagonal' is read as a generator"),
     ("Äpfel,5,0\nBirnen,1,1\nGesamt,9,1\n", 3, 2, "line 3: 'Gesamt' is read as a generator"),
+    ("# forces on joints\nx y\n57 6 75\n69 -8 4\n", 2, 3, "line 2: it has 2 names, but 3 columns"),
     ("# nothing yet\n", 0, 0, "a single point"),
 ]
 NO_NUMBERS = [

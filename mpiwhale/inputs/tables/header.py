@@ -146,13 +146,12 @@ def find_header(document: Document, above: list[Cells], body: list[Cells]) -> Ce
         has_units = all(map(_UNIT.fullmatch, last.filled[1:] or last.filled))
         is_second = bool(higher) and higher[-1].line + 1 == last.line and has_units
         return higher[-1] if is_second else last
-    if commented := _commented_header(document, body):
+    commented = _commented_header(document, body) or Cells(0, [])
+    if not above or above[-1].line < commented.line:
         return commented
-    if not above:
-        return Cells(0, [])
     line, names = above[-1].line, above[-1].filled
     is_short = len(names) == len(used) - 1
-    if is_short and _lacks_first_name(document, above[-1], body, used[0]):
+    if is_short and not commented.line and _lacks_first_name(document, above[-1], body, used[0]):
         return Cells(line, [""] * (used[0] + 1) + names)
     firsts = [cell for row in body for cell in row.cells[used[0] : used[0] + 1]]
     may_be_header = document.separator != " " or is_short and len(set(firsts)) == len(firsts)
@@ -161,7 +160,7 @@ def find_header(document: Document, above: list[Cells], body: list[Cells]) -> Ce
     elif may_be_header and len(names) > 1 and not is_sentence(names):
         doubt = f"it has {len(names)} names, but {len(used)} columns are read"
         document.warn_of_columns(doubt, line)
-    return Cells(0, [])
+    return commented
 
 
 def _fits(document: Document, row: Cells, used: list[int], width: int) -> bool:

@@ -89,7 +89,7 @@ def read_cells(document: Document, rows: list[Cells], separator: str) -> Content
     if labels or is_name(body[0].cells[0]):
         _check_comments(document, line, len(places))
     picked = [Cells(n, [cells[j] for j in places if j < len(cells)]) for n, cells in body]
-    matrix = _numbers(document, picked, places)
+    matrix = _numbers(document, picked, places, has_header=bool(line))
     if not line and document.options.header is None:
         _check_first_row(document, body[0].line, matrix, body[0].cells[0])
     return Content(matrix, [names[j] for j in places if j < len(names)])
@@ -118,23 +118,25 @@ def _check_comments(document: Document, header: int, width: int) -> None:
             return
 
 
-def _numbers(document: Document, rows: list[Cells], places: list[int]) -> list[Vector]:
+def _numbers(
+    document: Document, rows: list[Cells], places: list[int], *, has_header: bool
+) -> list[Vector]:
     for line, cells in rows:
         if "" in cells:
             problem = f"entry {places[cells.index('')] + 1} is empty: write 0 if it is zero"
-            if line == rows[0].line:
+            if not has_header and line == rows[0].line:
                 problem += ", or give --header if this is one"
             raise at_line(line, problem)
     rows = with_decimal_points(document, rows)
     try:
         matrix = rectangle(rows)
     except InputError as error:
-        raise InputError(f"{error}{_advice(rows)}") from None
+        raise InputError(f"{error}{_advice(rows, has_header=has_header)}") from None
     warn_of_unlabelled_sum(document, rows)
     return matrix
 
 
-def _advice(rows: list[Cells]) -> str:
+def _advice(rows: list[Cells], *, has_header: bool) -> str:
     """Return the likely way out for rows that are not all numbers."""
     if any(cells[1:] == ["*"] for _, cells in rows):
         return "; that is a factor of the whole matrix, as MATLAB prints it: use its `save`"
@@ -143,8 +145,10 @@ def _advice(rows: list[Cells]) -> str:
     for column in zip(*(row.cells for row in rows), strict=False):
         if all(is_name(cell) or kind_of(cell) is Kind.OTHER for cell in column):
             return f"; if that column is no coordinate, {PICK}"
-    if not all(map(looks_numeric, rows[0].cells)) or any(is_name(c[0]) for _, c in rows if c):
-        return "; if that line is a note, put '# ' before it, and if a header, give --header"
+    if not has_header and not all(map(looks_numeric, rows[0].cells)):
+        return "; if that line is a header, give --header"
+    if any(is_name(cells[0]) for _, cells in rows[1:] if cells):
+        return "; if that line is a note, put '# ' before it"
     return ""
 
 
