@@ -92,6 +92,10 @@ def run(job: Job, args: argparse.Namespace) -> None:
     options.warn_of_suffix(args.output)
     if zonotope.follows_paper and zonotope.dimension < 1:
         raise InputError(f"the dimension must be at least 1, not {zonotope.dimension}")
+    if not zonotope.follows_paper and (job.command == "generate" or job.orbits):
+        from mpiwhale.symmetry.given import warn_of_unused_group
+
+        warn_of_unused_group(zonotope, job.symmetry)
     refusal = _refusal(job, zonotope, args, settings)
     if job.command == "generate" and zonotope.follows_paper:
         stages = whale_estimates(job, zonotope.dimension)

@@ -168,7 +168,7 @@ def trial(job: Job, census: Census, problem: GeneralProblem, seconds: float) -> 
 
     round_rows = problem.round_size(0, 1)[0]
     repeated = sample.rows["members"][np.arange(2 * round_rows) % len(sample.rows)]
-    tried = run_trial(work, repeated, seconds / 4)
+    tried = run_trial(work, repeated, seconds / 6)
     candidates = sum(map(len, tried.results)) / tried.rows_done
     loop = _ROUND_SECONDS / round_rows + candidates * _CANDIDATE_SECONDS + row_bytes * _BYTE_SECONDS
     return _cost(job, census, size, tried.seconds_per_row + loop, row_bytes)

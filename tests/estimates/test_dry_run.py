@@ -163,3 +163,10 @@ def test_a_warm_start_is_checked(dry, command):
 def test_no_option_is_silently_ignored(option, words, command, tmp_path):
     (tmp_path / "taken.h5").touch()
     assert words in command("generate", "-d", 4, *option, "--dry-run")
+
+
+def test_a_group_that_goes_unused_gets_the_warning_of_a_run(dry, tmp_path, caplog):
+    (tmp_path / "a.txt").write_text("1 0\n0 1\n1 1\n")
+    (tmp_path / "g.txt").write_text("1 0 2\n")
+    dry("generate", "--generators", "a.txt", "--group", "g.txt", "--symmetry", "none")
+    assert "for those of your own group" in caplog.text
