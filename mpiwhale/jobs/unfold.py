@@ -25,7 +25,6 @@ from mpiwhale.store.reader import LayerFile
 from mpiwhale.store.resume import Request, open_store
 from mpiwhale.store.rows import RowBuffer, RowLayout, SharedRows, in_batches, slices
 from mpiwhale.whale.paper_layers import PaperLayers
-from mpiwhale.whale.views import paper_rows
 
 
 def unfold(
@@ -138,7 +137,7 @@ class _Unfolding:
             before, owned = len(shared.own), self._owned_views(layer, HashRange(number, passes))
             for views in self._in_step(owned, "collect"):
                 with self.timer.work("decide"):
-                    rows = paper_rows(self.whale, layer, views["certificate"], views["degree"])
+                    rows = self.paper.rows_of(layer, views["certificate"], views["degree"])
                     totals.add(layer, rows)
                     shared.own.extend([rows])
             shared.segments.append(self.team.numbers(len(shared.own) - before))

@@ -10,11 +10,9 @@ from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
 from mpiwhale.results.listing import PIECE_ROWS, Listing
 from mpiwhale.store.reader import LayerFile
-from mpiwhale.whale.choice import whale_problem
-from mpiwhale.whale.orderings import orderings
+from mpiwhale.whale.kernel import point_hashes
 from mpiwhale.whale.paper_layers import PaperLayers
-from mpiwhale.whale.problem import point_hashes
-from mpiwhale.whale.shape import WhaleShape
+from mpiwhale.whale.shape import WhaleShape, orderings
 
 
 class WhaleListing(Listing):
@@ -25,8 +23,8 @@ class WhaleListing(Listing):
 
     def __init__(self, file: LayerFile) -> None:
         super().__init__(file)
-        self._whale = whale_problem(self.summary.dimension, self.summary.symmetry)
         self._paper = PaperLayers(file)
+        self._whale = self._paper.stored
         self.shape = WhaleShape(self.summary.dimension)
         self.stored_dtype = self._whale.row_dtype
 

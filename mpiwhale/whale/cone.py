@@ -1,4 +1,4 @@
-"""The certificate and the edges of one vertex of the whale, in dimensions far beyond listing.
+"""Finds the certificate and the edges of one vertex of the whale, far beyond listing.
 
 A set of generators is an array of `signs`: entry g is 1 for a member and -1 for any other
 generator, and entry 0 is 0. Bit 0 of g is the last coordinate. docs/method/whale.md has the proofs.

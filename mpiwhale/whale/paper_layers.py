@@ -1,4 +1,7 @@
-"""Reads a whale's file in the paper's terms, whichever group it was listed with."""
+"""Reads a whale's file in the paper's terms, whichever group it was listed with.
+
+A row of the full group stands for one of the paper's rows, its view, for each of d + 1 coordinates.
+"""
 
 import os
 from collections.abc import Iterator
@@ -8,27 +11,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.engine.problem import Rows
+from mpiwhale.engine.problem import Rows, add_to
 from mpiwhale.errors import InputError
-from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.store.rows import share_of, slices
-from mpiwhale.whale.kernel import Certificates
-from mpiwhale.whale.point_set import PointSet
+from mpiwhale.whale.kernel import Certificates, PointSet, point_hashes
 from mpiwhale.whale.problem import FastWhale
-from mpiwhale.whale.views import has_views, paper_rows, views_in_layer
 
 _PIECE_ROWS = 16384
 _WHOLE_SCAN_ROWS = 8 * _PIECE_ROWS
 _MOST_THREADS = 8  # beyond them, reading sets the pace
 _SCANNED = ("points", "certificates", "degrees_below", "degrees_above")
 
-
-class _Span(NamedTuple):
-    """Locates some rows of a stored layer."""
-
-    layer: int
-    rows: slice
+#: A stored layer, and some of its rows.
+Span = tuple[int, slice]
 
 
 class _Found(NamedTuple):
@@ -48,44 +44,53 @@ class PaperLayers:
     """Gives the paper's layers of an open file."""
 
     def __init__(self, file: LayerFile) -> None:
-        spec, kernel = file.metadata.problem, resolve_kernel("auto", widest="avx512")
-        self._file = file
-        self._stored = FastWhale(spec["dimension"], spec["symmetry"], kernel)
-        #: The problem whose rows these are.
-        self.whale = FastWhale(spec["dimension"], "coordinates", kernel)
+        self._file, spec = file, file.metadata.problem
+        #: The problem that wrote the file, and the one whose rows the paper's are.
+        self.stored = FastWhale(spec["dimension"], spec["symmetry"])
+        self.whale = FastWhale(spec["dimension"], "coordinates")
         #: The paper's layers that the file holds whole.
         self.layers = list(range(self.whale.half) if file.metadata.complete else file.rows)
 
+    def _viewing_coordinate(self, stored: int, layer: int) -> tuple[int, int]:
+        """Return the value through which a stored row is seen in a layer, and -1 if as opposite."""
+        half = self.whale.half
+        is_opposite = (half + stored - layer) % 2
+        view = 2 * half - 1 - layer if is_opposite else layer
+        return (half + stored - view) // 2, -1 if is_opposite else 1
+
     def _is_behind(self, stored: int, layer: int) -> bool:
-        if self._stored.full_group:
-            return has_views(self.whale.half, stored, layer)
+        """Tell whether rows of a stored layer can have views in the paper's `layer`."""
+        if stored < layer and self.stored.full_group:
+            return 0 <= self._viewing_coordinate(stored, layer)[0] <= stored
         return stored == layer
 
-    def _spans(
-        self, layers: list[int], size: int, rank: int = 0, ranks: int = 1
-    ) -> Iterator[_Span]:
+    def _spans(self, layers: list[int], size: int, rank: int = 0, ranks: int = 1) -> Iterator[Span]:
         """Yield one rank's share of the stored rows that can have a view in these layers."""
         for stored, count in self._file.rows.items():
             if any(self._is_behind(stored, layer) for layer in layers):
                 for rows in slices(share_of(count, rank, ranks), size):
-                    yield _Span(stored, rows)
+                    yield stored, rows
 
-    def _views_of(self, span: _Span, layers: list[int]) -> list[_Found]:
+    def _views_of(self, span: Span, layers: list[int]) -> list[_Found]:
         """Return the views behind some rows, for each of the layers."""
-        group, dtype = self._file.group(span.layer), self._stored.row_dtype
+        stored, rows = span
+        group, dtype = self._file.group(stored), self.stored.row_dtype
         points, certificates, below, above = (
-            np.asarray(group[name][span.rows], dtype[name].base) for name in _SCANNED
+            np.asarray(group[name][rows], dtype[name].base) for name in _SCANNED
         )
-        count = span.rows.stop - span.rows.start
+        count = rows.stop - rows.start
         shapes = [each.shape for each in (points, certificates, below, above)]
         if shapes != [(count, self.whale.dimension)] * 2 + [(count,)] * 2:
-            raise InputError(f"{self._file.path} is damaged: layer {span.layer} has a wrong shape")
+            raise InputError(f"{self._file.path} is damaged: layer {stored} has a wrong shape")
         found = []
         for layer in layers:
-            end = count if self._is_behind(span.layer, layer) else 0
-            views, hashes, seen = views_in_layer(
-                self.whale.compiled, span.layer, points[:end], certificates[:end], layer
-            )
+            if layer == stored:
+                views, hashes, seen = certificates, point_hashes(points), np.arange(count)
+            else:
+                end = count if self._is_behind(stored, layer) else 0
+                views, hashes, seen = self.whale.compiled.views(
+                    points[:end], certificates[:end], *self._viewing_coordinate(stored, layer)
+                )
             found.append(_Found(views, below[seen].astype(np.int16) + above[seen], hashes))
         return found
 
@@ -94,10 +99,18 @@ class PaperLayers:
         for span in self._spans([layer], _PIECE_ROWS, rank, ranks):
             yield from (found for found in self._views_of(span, [layer]) if len(found.degrees))
 
+    def rows_of(
+        self, layer: int, certificates: Certificates, degrees: Rows, above: PointSet | None = None
+    ) -> Rows:
+        """Return the paper's rows, from views and their degrees."""
+        rows = self.whale.rows_for(layer, certificates, above)
+        add_to(rows, "degrees_below", degrees - rows["degrees_above"])
+        return rows
+
     def rows(self, layer: int) -> Iterator[Rows]:
         """Return a layer's rows in pieces. Those of a `full` file are not in order of hash."""
-        if self._stored.full_group:
-            return (paper_rows(self.whale, layer, *view[:2]) for view in self.views(layer))
+        if self.stored.full_group:
+            return (self.rows_of(layer, *view[:2]) for view in self.views(layer))
         span = range(self._file.rows[layer])
         return self._file.pieces(layer, self.whale.row_dtype, span, _PIECE_ROWS)
 
@@ -106,13 +119,13 @@ class PaperLayers:
 
         The same scan finds the points of the next layer, which then tell the edges up.
         """
-        if not self._stored.full_group:
+        if not self.stored.full_group:
             yield from self.rows(layer)
             return
         knows_next = self._file.metadata.complete or layer + 1 in self.layers
         layers = [layer, layer + 1] if knows_next else [layer]
 
-        def scan(span: _Span) -> list[NDArray[Any]]:
+        def scan(span: Span) -> list[NDArray[Any]]:
             own, *others = self._views_of(span, layers)
             return [*own, *(found.hashes for found in others)]
 
@@ -128,7 +141,7 @@ class PaperLayers:
             def rows_at(start: int) -> Rows:
                 chosen = order[start : start + _PIECE_ROWS]
                 views = certificates.take(chosen, axis=0), degrees.take(chosen)
-                return paper_rows(self.whale, layer, *views, above)
+                return self.rows_of(layer, *views, above)
 
             yield from pool.map(rows_at, range(0, len(order), _PIECE_ROWS))
         finally:

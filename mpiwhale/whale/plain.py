@@ -10,10 +10,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.engine.problem import Rows, Table, Verdicts
+from mpiwhale.listing.plain import find_certificate
+from mpiwhale.model.reduced import whale_rows
 from mpiwhale.store.format import Tally
-from mpiwhale.whale.kernel import Certificates
-from mpiwhale.whale.plain_lp import certificate_of, generators_of, passes_oracle
-from mpiwhale.whale.problem import Whale, point_hashes
+from mpiwhale.whale.kernel import Certificates, point_hashes
+from mpiwhale.whale.problem import Whale
+
+
+def passes_oracle(members: NDArray[np.bool_], generator: int) -> bool:
+    """Return whether the set holds exactly 2^(σ(g) - 1) - 1 subsets of g."""
+    held = np.flatnonzero(members) + 1
+    return bool(np.count_nonzero(held & generator == held) == 2 ** (generator.bit_count() - 1) - 1)
+
+
+def certificate_of(generators: NDArray[Any], members: NDArray[np.bool_]) -> Certificates | None:
+    """Return integers c with c·g ≥ 1 on the members and ≤ -1 on the others, or None."""
+    signed = np.where(members[:, None], generators, -generators)
+    certificate = find_certificate(signed, signed.astype(float), 2**15 // (signed.shape[1] + 1))
+    return None if certificate is None else np.array(certificate, np.int16)
 
 
 def _orderings(values: Any) -> int:
@@ -21,23 +35,22 @@ def _orderings(values: Any) -> int:
 
 
 class PlainWhale(Whale):
-    """Is the slow and plain twin that tests compare `FastWhale` with."""
+    """Lists slowly and plainly, as the twin that tests compare `FastWhale` with."""
 
     bytes_per_entry = 1000
 
     def __init__(self, dimension: int, symmetry: str, kernel: str) -> None:
         super().__init__(dimension, symmetry, kernel)
-        self.generators = generators_of(dimension)
+        self.generators = whale_rows(dimension)
         vector = ("i2", (dimension,))
         self.candidate_dtype = np.dtype(
             [("hash", "u8"), ("point", *vector), ("certificate", *vector)]
             + [("parent", "i8"), ("parent_orderings", "i8")]
         )
         # The same canonical set comes up again and again.
-        self._solve = lru_cache(maxsize=4096)(self._solve_uncached)
-
-    def _solve_uncached(self, members: bytes) -> Any:
-        return certificate_of(self.generators, np.frombuffer(members, bool))
+        self._solve = lru_cache(maxsize=4096)(
+            lambda members: certificate_of(self.generators, np.frombuffer(members, bool))
+        )
 
     def _views(self, layer: int, point: list[int]) -> list[int]:
         if not self.full_group:
@@ -74,15 +87,14 @@ class PlainWhale(Whale):
         found = []
         for parent, row in enumerate(parents):
             members = self.generators @ row["certificates"] > 0
+            orderings = _orderings(row["points"])
             for index in np.flatnonzero(~members):
                 if not passes_oracle(members, int(index) + 1):
                     continue
                 child = self._canonical(members | (np.arange(len(members)) == index))
                 if (certificate := self._solve(child.tobytes())) is not None:
                     point = self.generators[child].sum(axis=0)
-                    found.append(
-                        (0, point, np.sort(certificate), parent, _orderings(row["points"]))
-                    )
+                    found.append((0, point, np.sort(certificate), parent, orderings))
         candidates = np.array(found, self.candidate_dtype)
         candidates["hash"] = point_hashes(candidates["point"])
         return candidates
@@ -133,16 +145,10 @@ class _PlainTable(Table):
         return np.ones(len(candidates), np.uint8)
 
     def drain(self, piece_rows: int) -> Iterator[Rows]:
-        rows = [
-            self._whale.row(
-                self._layer,
-                list(point),
-                child["certificate"],
-                self._edges[point] // _orderings(point),
-            )
-            for point, child in sorted(
-                self._children.items(), key=lambda item: int(item[1]["hash"])
-            )
-        ]
+        rows, children = [], self._children
+        for point in sorted(children, key=lambda point: int(children[point]["hash"])):
+            certificate = children[point]["certificate"]
+            below = self._edges[point] // _orderings(point)
+            rows.append(self._whale.row(self._layer, list(point), certificate, below))
         for first in range(0, len(rows), piece_rows):
             yield np.array(rows[first : first + piece_rows], self._whale.row_dtype)

@@ -27,7 +27,7 @@ MOST_STEPS = 5000
 
 
 class _Verdict(NamedTuple):
-    """The normal of a facet that the point breaks, or else weights that add up to the point."""
+    """Holds the normal of a facet that the point breaks, or else weights that add up to it."""
 
     normal: NDArray[np.int64] | None
     #: Entry g tells whether g has a positive weight.

@@ -1,6 +1,7 @@
 """Lists the White Whale as a layered problem. docs/method/whale.md proves what is used here."""
 
 from abc import abstractmethod
+from collections import Counter
 from math import comb
 from typing import Any
 
@@ -8,32 +9,36 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.engine.problem import Rows, Verdicts, add_to
-from mpiwhale.exact.sets import mix
-from mpiwhale.listing.totals import VertexProblem
+from mpiwhale.errors import InputError
+from mpiwhale.listing.totals import VertexProblem, VertexTotals
+from mpiwhale.native.loader import Library, resolve_kernel
 from mpiwhale.store.format import Tally
 from mpiwhale.store.rows import RowLayout, column, copy_fields
-from mpiwhale.whale.kernel import CANDIDATE, MOST_PARENTS, Certificates, WhaleKernel, rank_terms
-from mpiwhale.whale.point_set import PointSet
+from mpiwhale.whale.kernel import (
+    CANDIDATE,
+    MAX_DIMENSION,
+    MOST_PARENTS,
+    Certificates,
+    PointSet,
+    WhaleKernel,
+)
 from mpiwhale.whale.table import PointTable, bytes_per_entry
-from mpiwhale.whale.totals import WhaleTotals
 
 ROUND_PARENTS = 16384
-
-
-def point_hashes(points: NDArray[Any]) -> NDArray[np.uint64]:
-    """Return the hashes that order a layer, of nondecreasing points."""
-    terms = rank_terms(points.shape[1])
-    ranks = np.zeros(len(points), np.uint64)
-    for i, values in enumerate(points.T):
-        ranks += terms[values, i]
-    return mix(ranks)
+_C = Library("whale")
+_DEGREES = ("degrees_below", "degrees_above", "degrees_outside")
 
 
 class Whale(VertexProblem):
     """Defines the rows, and which of them are stored, for the compiled and the plain whale."""
 
     def __init__(self, dimension: int, symmetry: str, kernel: str) -> None:
-        self.dimension, self.symmetry, self.kernel = dimension, symmetry, kernel
+        if not 1 <= dimension <= MAX_DIMENSION:
+            raise InputError(f"the dimension must be from 1 to {MAX_DIMENSION}, not {dimension}")
+        if symmetry not in ("coordinates", "full"):
+            raise InputError(f"the whale's symmetry is 'coordinates' or 'full', not '{symmetry}'")
+        self.dimension, self.symmetry = dimension, symmetry
+        self.kernel = resolve_kernel(kernel, widest="avx512")
         self.half = 2 ** (dimension - 1)
         # In dimension 1 the extra coordinate adds nothing to the central symmetry.
         self.full_group = symmetry == "full" and dimension > 1
@@ -66,12 +71,10 @@ class Whale(VertexProblem):
     def deepest_layer(self) -> int | None:
         """Return the last layer whose children's points have a 64-bit rank, or None for any."""
         limit = self.half // 2 + 1 if self.full_group else self.half
-        too_large = (
-            value
-            for value in range(limit + 1)
-            if comb(value + self.dimension, self.dimension) > 2**64
-        )
-        return next((value - 2 for value in too_large), None)
+        for value in range(limit + 1):
+            if comb(value + self.dimension, self.dimension) > 2**64:
+                return value - 2
+        return None
 
 
 class FastWhale(Whale):
@@ -79,9 +82,9 @@ class FastWhale(Whale):
 
     candidate_dtype = CANDIDATE
 
-    def __init__(self, dimension: int, symmetry: str, kernel: str) -> None:
+    def __init__(self, dimension: int, symmetry: str, kernel: str = "auto") -> None:
         super().__init__(dimension, symmetry, kernel)
-        self.compiled = WhaleKernel(dimension, kernel, full_group=self.full_group)
+        self.compiled = WhaleKernel(dimension, self.kernel, full_group=self.full_group)
         self.bytes_per_entry = bytes_per_entry(dimension)
 
     def rows_of(
@@ -92,10 +95,6 @@ class FastWhale(Whale):
         if degrees_below is not None:
             add_to(rows, "degrees_below", degrees_below)
         return rows
-
-    def points_of(self, certificates: NDArray[Any]) -> NDArray[np.int16]:
-        """Return the points that these certificates prove."""
-        return self.rows_of(self.compiled.checked(certificates))["points"]
 
     def rows_for(
         self, layer: int, certificates: NDArray[Any], above: PointSet | None = None
@@ -113,9 +112,8 @@ class FastWhale(Whale):
                 verdicts = above.verdicts(children)
             else:
                 verdicts = self.compiled.decide_each(parents, children)[0]
-            copy_fields(
-                self.deferred_values(layer, part, children, verdicts), part, self.layout.deferred
-            )
+            degrees = self.deferred_values(layer, part, children, verdicts)
+            copy_fields(degrees, part, self.layout.deferred)
         return rows
 
     def first_layer(self) -> Rows:
@@ -142,10 +140,61 @@ class FastWhale(Whale):
             add_to(degrees, name, counts)
         return degrees
 
-    def totals(self, keep: str = "rows") -> WhaleTotals:
-        return WhaleTotals(self, keep, self.compiled)
+    def totals(self, keep: str = "rows") -> "WhaleTotals":
+        return WhaleTotals(self, keep)
 
     def tally(self, layer: int, rows: Rows) -> Tally:
         totals = self.totals()
         totals.add(layer, rows)
         return totals.take()
+
+
+class WhaleTotals(VertexTotals):
+    """Adds in arrays: a row of the full group touches d + 1 layers, so a Counter would be slow."""
+
+    def __init__(self, whale: FastWhale, keep: str) -> None:
+        super().__init__(whale, keep)
+        self._kernel, self._views = whale.compiled, 2**whale.dimension
+        self._clear()
+
+    def _clear(self) -> None:
+        self._orbits = np.zeros(self._views, np.int64)
+        self._vertices = np.zeros((0, self._views), np.int64)
+        self._rows = 0
+
+    def _count(self, layer: int, rows: Rows) -> None:
+        if (self._rows + len(rows)) * self._kernel.group_order >= 2**62:
+            self._flush()
+        self._rows += len(rows)
+        degrees = np.zeros((3, len(rows)), np.uint16)
+        for values, name in zip(degrees, _DEGREES, strict=True):
+            if name in (rows.dtype.names or ()):
+                values[:] = rows[name]
+        largest = sum(degrees[:2].max(axis=1, initial=0).tolist())
+        if largest >= len(self._vertices):
+            more = largest + 8 - len(self._vertices)
+            self._vertices = np.pad(self._vertices, ((0, more), (0, 0)))
+        ends = np.zeros(2, np.int64)
+        _C.whale_tally(
+            self._kernel.struct, layer, rows, rows.itemsize, len(rows),
+            rows["orbit_sizes"].astype(np.int64), degrees, self._orbits, self._vertices, ends,
+        )  # fmt: skip
+        self.sums["down", layer] += int(ends[0])
+        self.sums["up", layer] += int(ends[1])
+
+    def _flush(self) -> None:
+        """Move the arrays into the sums. A view in the upper half is opposite to a lower one."""
+        half = self._views // 2
+        orbits = self._orbits[:half] + self._orbits[::-1][:half]
+        vertices = self._vertices[:, :half] + self._vertices[:, ::-1][:, :half]
+        found: Tally = Counter({("orbits", k): n for k, n in enumerate(orbits.tolist()) if n})
+        degrees, layers = vertices.nonzero()
+        keys = zip(["vertices"] * len(layers), layers.tolist(), degrees.tolist(), strict=True)
+        dict.update(found, zip(keys, vertices[degrees, layers].tolist(), strict=True))
+        found.update(self.sums)
+        self.sums = found
+        self._clear()
+
+    def take(self) -> Tally:
+        self._flush()
+        return super().take()

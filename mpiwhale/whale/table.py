@@ -22,7 +22,7 @@ def bytes_per_entry(dimension: int) -> int:
 
 
 class PointTable(Table):
-    """A hash table of points. `make_rows` turns certificates and degrees from below into rows."""
+    """Hashes points. `make_rows` turns certificates and degrees from below into rows."""
 
     needs_parents = True
 
@@ -36,9 +36,8 @@ class PointTable(Table):
         self._kernel, self._make_rows, self._parts = kernel, make_rows, parts
         self._slots, self._table = self._allocate(int(expected_entries * _SLOTS_PER_ENTRY) + 64)
         # By entry. Entry 0 stands for a free slot.
-        self._verdicts = np.zeros(1, np.uint8)
-        self._certificates = np.zeros((1, kernel.dimension), np.int16)
-        self._reserve_entries(0)
+        self._verdicts, self._certificates = self._entry_arrays()
+        self._verdicts[0] = 0
 
     def __len__(self) -> int:
         return self._table.entries
@@ -56,13 +55,9 @@ class PointTable(Table):
             most_entries=int(home_slots * _MOST_LOAD), parts=self._parts, entries=0,
         )  # fmt: skip
 
-    def _reserve_entries(self, held: int) -> None:
+    def _entry_arrays(self) -> tuple[Verdicts, Certificates]:
         size = self._table.most_entries + 1
-        verdicts, certificates = self._verdicts, self._certificates
-        self._verdicts = np.empty(size, np.uint8)
-        self._certificates = np.empty((size, self._kernel.dimension), np.int16)
-        self._verdicts[: held + 1] = verdicts[: held + 1]
-        self._certificates[: held + 1] = certificates[: held + 1]
+        return np.empty(size, np.uint8), np.empty((size, self._kernel.dimension), np.int16)
 
     def _grow(self) -> None:
         home_slots = self._table.home_slots
@@ -73,7 +68,9 @@ class PointTable(Table):
                 break
         table.entries = len(self)
         self._slots, self._table = slots, table
-        self._reserve_entries(len(self))
+        held, (verdicts, certificates) = slice(len(self) + 1), self._entry_arrays()
+        verdicts[held], certificates[held] = self._verdicts[held], self._certificates[held]
+        self._verdicts, self._certificates = verdicts, certificates
 
     def admit(self, candidates: Rows) -> Undecided:
         count, before, done = len(candidates), len(self), 0
@@ -104,15 +101,10 @@ class PointTable(Table):
         """Yield the rows in order of hash, which uses the table up."""
         count = _C.whale_pack(self._table, self._verdicts)
         for first in range(0, count, piece_rows):
-            size = min(piece_rows, count - first)
-            certificates = np.empty((size, self._kernel.dimension), np.int16)
-            degrees = np.empty(size, np.uint16)
+            slots = self._slots[first : min(first + piece_rows, count)]
+            certificates = np.empty((len(slots), self._kernel.dimension), np.int16)
+            degrees = np.empty(len(slots), np.uint16)
             _C.whale_gather(
-                self._kernel.struct,
-                self._slots[first:],
-                size,
-                self._certificates,
-                certificates,
-                degrees,
+                self._kernel.struct, slots, len(slots), self._certificates, certificates, degrees
             )
             yield self._make_rows(certificates, degrees)

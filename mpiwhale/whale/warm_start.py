@@ -6,12 +6,12 @@ from numpy.typing import NDArray
 from mpiwhale.engine.problem import Rows, add_to
 from mpiwhale.errors import InputError
 from mpiwhale.hints import FilePath
-from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.store.layer_store import LayerStore, StepState
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.store.rows import RowBuffer, SharedRows
+from mpiwhale.whale.kernel import point_hashes
 from mpiwhale.whale.paper_layers import PaperLayers
-from mpiwhale.whale.problem import FastWhale, point_hashes
+from mpiwhale.whale.problem import FastWhale
 
 
 def _lifted(certificates: NDArray[np.int16], dimension: int) -> NDArray[np.int64]:
@@ -28,11 +28,8 @@ def _first_layers(path: FilePath, whale: FastWhale, last_layer: int | None) -> l
             raise InputError(f"{path} is no White Whale of a dimension below {whale.dimension}")
         file.require_rows()
         source, layers = PaperLayers(file), []
-        reach = (
-            problem["dimension"] if last_layer is None else min(problem["dimension"], last_layer)
-        )
-        for layer in range(reach + 1):
-            if layer not in source.layers:
+        for layer in range(problem["dimension"] + 1):
+            if layer not in source.layers or (last_layer is not None and layer > last_layer):
                 break
             lower = np.concatenate(list(source.rows(layer)))
             rows = whale.rows_for(layer, _lifted(lower["certificates"], whale.dimension))
@@ -53,7 +50,7 @@ def check_warm_start(path: FilePath, dimension: int) -> None:
 def load_first_layers(path: FilePath, store: LayerStore, last_layer: int | None) -> None:
     """Write and commit the first layers, so that the run goes on as from a checkpoint."""
     team, spec = store.team, store.metadata.problem
-    whale = FastWhale(spec["dimension"], spec["symmetry"], resolve_kernel("auto", widest="avx512"))
+    whale = FastWhale(spec["dimension"], spec["symmetry"])
     with team.together():
         layers = _first_layers(path, whale, last_layer)
     totals = whale.totals(store.metadata.keep)

@@ -5,7 +5,8 @@ import time
 import highspy
 import numpy as np
 
-from mpiwhale.whale.plain_lp import generators_of, passes_oracle
+from mpiwhale.model.reduced import whale_rows
+from mpiwhale.whale.plain import passes_oracle
 
 DIMENSION = 8
 SOLVES = 2000
@@ -27,7 +28,7 @@ def _candidate_sets(generators, random):
 
 def highs_seconds():
     """CPU seconds for each solve, with presolve off and only the bounds changing."""
-    generators = generators_of(DIMENSION)
+    generators = whale_rows(DIMENSION)
     count, infinity = len(generators), highspy.kHighsInf
     solver = highspy.Highs()
     for option, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):

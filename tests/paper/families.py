@@ -6,12 +6,12 @@ from math import comb
 import numpy as np
 
 import mpiwhale
-from mpiwhale.whale.plain_lp import generators_of
+from mpiwhale.model.reduced import whale_rows
 from tests.paper.verdict import check, unless
 
 
 def _u(d, k):
-    generators = generators_of(d)
+    generators = whale_rows(d)
     return (generators[:, -1] == 1) & (generators.sum(axis=1) <= k)
 
 
@@ -25,14 +25,14 @@ def _flipped(members, ones):
 
 
 def _proves(vector, members):
-    products = generators_of(len(vector)) @ vector
+    products = whale_rows(len(vector)) @ vector
     return np.array_equal(np.sign(products), np.where(members, 1, -1))
 
 
 @cache
 def _vertex(family, d, k):
     """Found from its point, not from the paper's vector."""
-    return mpiwhale.query(d, generators_of(d)[family(d, k)].sum(axis=0))
+    return mpiwhale.query(d, whale_rows(d)[family(d, k)].sum(axis=0))
 
 
 def _is_vertex(family, d, k, point, layer):

@@ -10,8 +10,8 @@ import mpiwhale
 from mpiwhale.exact import sets
 from mpiwhale.listing.kernel import VertexSolver
 from mpiwhale.listing.tableau import starting_tableau
+from mpiwhale.model.reduced import whale_rows
 from mpiwhale.native.loader import resolve_kernel
-from mpiwhale.whale.plain_lp import generators_of
 from tests.paper import published
 from tests.paper.verdict import check, unequal, unless
 
@@ -30,7 +30,7 @@ LEMMAS = {
 def lemma_failures(result):
     """Vertices that break each lemma. Edges come from LPs alone, with no oracle before them."""
     d, failures = result.dimension, Counter()
-    generators, half = generators_of(d), 2 ** (d - 1)
+    generators, half = whale_rows(d), 2 ** (d - 1)
     start = starting_tableau(generators.tolist(), [2**i - 1 for i in range(d)])
     solver = VertexSolver(start, np.empty((0, 3), np.int32), resolve_kernel("auto"))
     numbers, supports = np.arange(1, 2**d), generators.sum(axis=1)
@@ -72,7 +72,7 @@ def _as_set(points):
 
 def _is_symmetric(d):
     """The vertices are listed here with no use of the permutations."""
-    points = mpiwhale.vertices(generators_of(d))
+    points = mpiwhale.vertices(whale_rows(d))
     every = _as_set(points)
     return all(_as_set(points[:, order]) == every for order in permutations(range(d)))
 

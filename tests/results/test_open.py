@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.whale import orderings
+from mpiwhale.whale import shape as whale_shape
 from tests.engine.test_resuming import stopped_run
 from tests.results.cases import (
     each_symmetry,
@@ -94,8 +94,8 @@ def test_chunks_cut_a_layer(whale_file, monkeypatch, rows):
 
 def test_orderings_in_many_pieces():
     points = np.array([[0, 1, 2, 3, 4, 5, 6, 6], [1, 1, 1, 2, 2, 5, 5, 9], [3] * 8])
-    pieces = list(orderings.orderings(points, points))
-    assert max(map(len, pieces)) <= orderings.PIECE_ROWS < 20160
+    pieces = list(whale_shape.orderings(points, points))
+    assert max(map(len, pieces)) <= whale_shape.PIECE_ROWS < 20160
     assert rows_of(pieces) == sorted({p for row in points.tolist() for p in permutations(row)})
 
 

@@ -9,16 +9,16 @@ import pytest
 
 import mpiwhale
 from mpiwhale.exact import sets
+from mpiwhale.model.reduced import whale_rows
 from mpiwhale.whale import cone as whale_cone
 from mpiwhale.whale import point as whale_point
-from mpiwhale.whale.plain_lp import generators_of
 from mpiwhale.whale.shape import WhaleShape
 from tests.results.cases import each_zonotope, graph_of
 from tests.support.running import refusal, run_json
 
 
 def is_proved(vertex):
-    generators = generators_of(len(vertex.point))
+    generators = whale_rows(len(vertex.point))
     products = generators @ vertex.certificate
     return products.all() and np.array_equal(generators[products > 0].sum(axis=0), vertex.point)
 

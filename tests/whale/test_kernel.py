@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 
 from mpiwhale.errors import Error
-from mpiwhale.native.loader import resolve_kernel
+from mpiwhale.model.reduced import whale_rows
+from mpiwhale.native.loader import Library, resolve_kernel
 from mpiwhale.store.rows import copy_fields
-from mpiwhale.whale.kernel import CANDIDATE, GENERATOR_BITS, QUESTION
-from mpiwhale.whale.plain_lp import certificate_of, generators_of, passes_oracle
-from mpiwhale.whale.point_set import PointSet
-from mpiwhale.whale.problem import FastWhale, point_hashes
-from mpiwhale.whale.views import views_plain
+from mpiwhale.whale.kernel import CANDIDATE, GENERATOR_BITS, QUESTION, PointSet, point_hashes
+from mpiwhale.whale.plain import certificate_of, passes_oracle
+from mpiwhale.whale.problem import FastWhale
 from tests.support.published import TOTALS
 
 PATHS = sorted({resolve_kernel("auto", widest) for widest in ("portable", "avx2", "avx512")})
@@ -34,7 +33,7 @@ def added_generator(child, dimension):
 @pytest.mark.parametrize("kernel", PATHS)
 @pytest.mark.parametrize("dimension", range(1, 13))
 def test_verdicts_agree_with_highs(dimension, kernel):
-    whale, generators = FastWhale(dimension, "coordinates", kernel), generators_of(dimension)
+    whale, generators = FastWhale(dimension, "coordinates", kernel), whale_rows(dimension)
     parents = random_certificates(dimension, 6, dimension)
     children = whale.expand(0, parents)
     children = children[
@@ -55,7 +54,7 @@ def test_verdicts_agree_with_highs(dimension, kernel):
 
 @pytest.mark.parametrize("dimension", [5, 7, 8, 9])
 def test_the_oracle_keeps_every_edge_up(dimension):
-    whale, generators = FastWhale(dimension, "coordinates", PATHS[0]), generators_of(dimension)
+    whale, generators = FastWhale(dimension, "coordinates", PATHS[0]), whale_rows(dimension)
     for certificate in random_certificates(dimension, 2, 100 + dimension):
         members = generators @ certificate > 0
         edges = sum(
@@ -66,6 +65,11 @@ def test_the_oracle_keeps_every_edge_up(dimension):
         assert whale.rows_for(int(members.sum()), certificate[None])["degrees_above"][0] == edges
 
 
+def decide_in_64_bits(struct, questions, count, certificates, verdicts, most_pivots):
+    Library("whale").decide_wide(struct, questions, count, certificates, verdicts)
+    return count
+
+
 @pytest.mark.parametrize("dimension", range(1, 13))
 def test_all_paths_give_the_same_answers(dimension):
     certificates = random_certificates(dimension, 400 if dimension < 11 else 40, dimension)
@@ -74,10 +78,11 @@ def test_all_paths_give_the_same_answers(dimension):
         compiled = FastWhale(dimension, "coordinates", kernel).compiled
         children = np.sort(compiled.expand(certificates), order=["parent", "generator"])
         verdicts, fast = compiled.decide_each(certificates, children)
-        wide_verdicts, wide = compiled.decide_each(certificates, children, most_pivots=0)
+        compiled._decide = decide_in_64_bits
+        wide_verdicts, wide = compiled.decide_each(certificates, children)
         assert (wide_verdicts == verdicts).all()
         found = verdicts > 0
-        signs = [np.sign(each[found] @ generators_of(dimension).T) for each in (wide, fast)]
+        signs = [np.sign(each[found] @ whale_rows(dimension).T) for each in (wide, fast)]
         assert np.array_equal(*signs)
         results.append((children.tobytes(), fast.tobytes()))
     assert len(set(results)) == 1
@@ -85,12 +90,13 @@ def test_all_paths_give_the_same_answers(dimension):
 
 
 @pytest.mark.parametrize("kernel", PATHS)
-def test_an_lp_that_the_lanes_give_up_takes_the_wide_path(kernel):
+def test_an_lp_that_the_lanes_give_up_takes_the_wide_path(kernel, monkeypatch):
+    monkeypatch.setattr("mpiwhale.whale.kernel.MOST_PIVOTS", 12)
     compiled, random = FastWhale(12, "coordinates", kernel).compiled, random_certificates(12, 99, 0)
     certificates, verdicts = random.copy(), np.empty(len(random), np.uint8)
     questions = np.zeros(len(random), QUESTION)
-    assert 0 < compiled.decide(questions, certificates, verdicts, most_pivots=12) < len(random)
-    signs = [np.sign(each @ generators_of(12).T) for each in (random, certificates)]
+    assert 0 < compiled.decide(questions, certificates, verdicts) < len(random)
+    signs = [np.sign(each @ whale_rows(12).T) for each in (random, certificates)]
     assert np.array_equal(*signs) and verdicts.all()
 
 
@@ -143,12 +149,22 @@ def test_layers_through_a_table_that_must_grow(dimension, symmetry, kernel):
     assert (vertices, edge_ends // 2) == TOTALS[dimension][:2]
 
 
+def views_plain(whale, points, certificates, value, sign):
+    """The twin of `WhaleKernel.views`."""
+    matches = points == value
+    seen = np.flatnonzero(matches.any(axis=1))
+    weights = certificates[seen].astype(np.int64)
+    weights[np.arange(len(seen)), matches[seen].argmax(axis=1)] = -weights.sum(axis=1)
+    views = np.sort(sign * weights, axis=1).astype(np.int16)
+    return views, point_hashes(whale.rows_of(views)["points"]), seen
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("dimension", [2, 5, 8, 9, 12])
 def test_views_match_the_plain_twin(dimension, sign):
     whale = FastWhale(dimension, "full", "portable")
     certificates = random_certificates(dimension, 200, dimension, largest=40)
-    points = np.ascontiguousarray(whale.points_of(certificates))
+    points = np.ascontiguousarray(whale.rows_of(certificates)["points"])
     for value in {0, *points[:5].ravel().tolist(), 5000}:
         fast = whale.compiled.views(points, certificates, value, sign)
         plain = views_plain(whale, points, certificates, value, sign)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.whale.plain_lp import generators_of
+from mpiwhale.model.reduced import whale_rows
 from tests.support.published import TABLES, TOTALS
 from tests.support.running import datasets, run, run_json
 
@@ -65,7 +65,7 @@ def test_the_papers_first_layers(dimension, tmp_path):
 
 @pytest.mark.parametrize(("dimension", "last_layer"), [(6, None), (9, 20), (12, 16)])
 def test_certificates_prove_their_points(dimension, last_layer, whale_file):
-    generators = generators_of(dimension)
+    generators = whale_rows(dimension)
     with h5py.File(whale_file(dimension, last_layer=last_layer)) as file:
         for name, group in file["layers"].items():
             values = group["certificates"][...] @ generators.T
