@@ -1,4 +1,4 @@
-"""The terms of Burnside's lemma, which counts orbits. docs/method/counting.md has the method.
+"""Finds the terms of Burnside's lemma, to count orbits. docs/method/counting.md has the method.
 
 A symmetry fixes the chambers of the restriction to its fixed space, or none if a hyperplane
 holds that space. So each term is a count of its own, on fewer dimensions.
@@ -7,7 +7,7 @@ holds that space. So each term is a count of its own, on fewer dimensions.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
-from math import factorial, prod
+from math import comb, factorial, prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,8 @@ from mpiwhale.counting.flats import failure
 from mpiwhale.errors import InputError
 from mpiwhale.model.families import threshold_rows
 from mpiwhale.model.reduced import ReducedZonotope, whale_rows
-from mpiwhale.symmetry.classes import conjugacy_classes
+from mpiwhale.numbers.vectors import negated
+from mpiwhale.symmetry.chain import conjugacy_classes
 from mpiwhale.symmetry.group import Symmetry, find_symmetry
 
 MAX_ORDER = 10**6
@@ -28,7 +29,7 @@ Cycles = tuple[int, ...]
 
 
 class Burnside(NamedTuple):
-    """The terms of the lemma for one group."""
+    """Holds the terms of the lemma for one group."""
 
     group_order: int
     #: How many elements have each restriction. The identity is left out.
@@ -45,7 +46,7 @@ class Burnside(NamedTuple):
 def _sum_of(order: int, classes: Iterable[tuple[int, Iterable[tuple[int, ...]]]]) -> Burnside:
     elements = Counter[Restriction]()
     for size, normals in classes:
-        rows = {max(row, tuple(-x for x in row)) for row in normals}
+        rows = {max(row, negated(row)) for row in normals}
         if all(map(any, rows)):
             elements[tuple(sorted(rows))] += size
     return Burnside(order, elements)
@@ -91,9 +92,8 @@ def _signed_cycle_types(points: int) -> Iterator[tuple[int, Cycles]]:
     for kept in range(points + 1):
         # So many signed permutations of the other points have only cycles that change sign.
         others = prod(range(1, 2 * (points - kept), 2))
-        choices = factorial(points) // factorial(kept) // factorial(points - kept)
         for size, cycles in _cycle_types(kept):
-            yield choices * others * size * 2 ** (kept - len(cycles)), cycles
+            yield comb(points, kept) * others * size * 2 ** (kept - len(cycles)), cycles
 
 
 def _threshold_sum(variables: int, symmetry: str) -> Burnside:

@@ -8,14 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.counting import whale
-from mpiwhale.counting.cosets import chain_of
-from mpiwhale.counting.faces import Faces
-from mpiwhale.counting.fields import Fields, fields_for, primes_beyond
+from mpiwhale.counting.fields import Fields, fields_for, prime_above, primes_beyond
 from mpiwhale.counting.flats import FlatKernel, Origins, random_words
-from mpiwhale.counting.kernel import CompiledFlats, Form
+from mpiwhale.counting.kernel import CompiledFlats, Form, with_group
 from mpiwhale.counting.plain import PlainFlats
-from mpiwhale.counting.problem import Costs, Flats, moduli_for
+from mpiwhale.counting.problem import Costs, Faces, Flats, moduli_for
 from mpiwhale.errors import InputError
 from mpiwhale.limits import check_rank
 from mpiwhale.model.reduced import ReducedZonotope
@@ -27,10 +24,13 @@ from mpiwhale.symmetry.names import check_symmetry
 VARIANTS = 1000
 # Each dimension stores hundreds of times the flats of the last, so d = 12 is out of all reach.
 MAX_WHALE_DIMENSION = 11
+#: The largest determinant of a 0/1 matrix of each size (OEIS A003432).
+LARGEST_MINORS = {5: 5, 6: 9, 7: 32, 8: 56, 9: 144, 10: 320}
+_WHALE_PRIMES = 3
 
 
 class Plan(NamedTuple):
-    """All that a kernel needs to know of an arrangement. The plain one needs only normals."""
+    """Holds what a kernel needs to know of an arrangement. The plain one needs only normals."""
 
     spec: dict[str, Any]
     kernel: str
@@ -43,15 +43,13 @@ class Plan(NamedTuple):
     def problem(self, origins: Origins = ()) -> Flats:
         """Return the problem for the layered loop. With `origins` it counts faces."""
         size, rank, variant = (self.spec[key] for key in ("hyperplanes", "rank", "variant"))
-        least = whale.PRIMES if self.form and self.form.points else 1
+        least = _WHALE_PRIMES if self.form and self.form.points else 1
         moduli = moduli_for(size, rank, variant, least, origins)
         steps: FlatKernel
         if self.form is None:
             seconds = (size + 1) * (rank + 1) * 1e-5 * moduli.weights
-            steps, costs = (
-                PlainFlats(self.fields.normals, moduli),
-                Costs(seconds, seconds * (size + 1)),
-            )
+            steps = PlainFlats(self.fields.normals, moduli)
+            costs = Costs(seconds, seconds * (size + 1))
         else:
             tiers = [0] * size if origins else self.tiers
             steps = CompiledFlats(self.fields, tiers, self.form, moduli, self.kernel, variant)
@@ -66,10 +64,8 @@ class Plan(NamedTuple):
         projection = size * rank**2 * slowness * 1e-10 + 1e-6
         is_quick = bits == 16 and self.kernel != "portable" and not origins
         pair = 5e-11 if is_quick else 5e-10 * slowness
-        return Costs(
-            projection + size * (3e-7 if self.group_order > 1 else 5e-8),
-            projection + size**2 * pair,
-        )
+        cover = 3e-7 if self.group_order > 1 else 5e-8
+        return Costs(projection + size * cover, projection + size**2 * pair)
 
 
 def plan_count(zonotope: ReducedZonotope, symmetry: str, kernel: str, variant: int) -> Plan:
@@ -83,7 +79,7 @@ def plan_count(zonotope: ReducedZonotope, symmetry: str, kernel: str, variant: i
         raise InputError(
             f"the dimension must be from 1 to {MAX_WHALE_DIMENSION} for a count, not {dimension}"
         )
-    is_tuned = symmetry == "full" and kernel != "plain" and dimension in whale.LARGEST_MINORS
+    is_tuned = symmetry == "full" and kernel != "plain" and dimension in LARGEST_MINORS
     if is_tuned and (zonotope.is_whale or _has_whale_rows(zonotope)):
         return _whale_plan(dimension, kernel, variant)
     if isinstance(zonotope.field, QuadraticField):
@@ -101,6 +97,18 @@ def _has_whale_rows(zonotope: ReducedZonotope) -> bool:
 
 
 def _whale_plan(dimension: int, kernel: str, variant: int) -> Plan:
+    """Count with the whale's own field, and the canonical form of c/whale_labels.h.
+
+    Tiers go by the smaller side of a hyperplane's split. Odd variants join the first two.
+    """
+    ones = np.array([name.bit_count() for name in range(2**dimension)])
+    sides = np.minimum(ones, dimension + 1 - ones)
+    names = np.argsort(sides, kind="stable")[1:]
+    tiers = np.maximum(sides[names], 1 + variant % 2).tolist()
+    normals = (names[:, None] >> np.arange(dimension) & 1).tolist()
+    fields = Fields(normals, [prime_above(LARGEST_MINORS[dimension], variant)])
+    colours = random_words(f"colours {variant}", dimension + 1, "u2")[sides]
+    form = Form(names, colours, points=dimension + 1)
     spec = {
         "arrangement": "whale",
         "dimension": dimension,
@@ -110,7 +118,7 @@ def _whale_plan(dimension: int, kernel: str, variant: int) -> Plan:
         "symmetry": "full",
         "variant": variant,
     }
-    return Plan(spec, kernel, *whale.whale_tables(dimension, variant), factorial(dimension + 1))
+    return Plan(spec, kernel, fields, tiers, form, factorial(dimension + 1))
 
 
 def _general_plan(zonotope: ReducedZonotope, symmetry: str, kernel: str, variant: int) -> Plan:
@@ -127,8 +135,11 @@ def _general_plan(zonotope: ReducedZonotope, symmetry: str, kernel: str, variant
     edges = zonotope.on_axes([zonotope.edges[hyperplane] for hyperplane in order])
     spec["arrangement"] = digest([*normals, tiers])
     fields = fields_for(normals, edges, f"{spec['arrangement']} {variant}", variant)
-    form = _form(tiers, variant)._replace(chain=chain_of(group, order, edges, variant))
-    return Plan(spec, kernel, fields, tiers, form, group.order // 2 if len(group.generators) else 1)
+    form = _form(tiers, variant)
+    if not len(group.generators):
+        return Plan(spec, kernel, fields, tiers, form)
+    form = with_group(form, group, order, edges, variant)
+    return Plan(spec, kernel, fields, tiers, form, group.order // 2)
 
 
 def _irrational_plan(

@@ -1,20 +1,19 @@
 """Chooses prime fields in which no minor vanishes, and the narrowest lanes that hold them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count as naturals
 from itertools import islice
 from math import gcd, isqrt, prod
 from typing import Any, NamedTuple
 
-from mpiwhale.counting.flats import is_prime, primes_below, random_words
-
-Normals = Sequence[Sequence[int]]
+from mpiwhale.counting.flats import Normals, is_prime, primes_below, random_words
+from mpiwhale.numbers.vectors import dot, independent_rows
 
 _LANE_LIMIT = 2**31
 
 
 class Fields(NamedTuple):
-    """Rows that stand for the normals modulo each prime. The primes' product exceeds any minor."""
+    """Holds rows that stand for the normals modulo primes, whose product exceeds any minor."""
 
     normals: Normals
     primes: Sequence[int]
@@ -34,8 +33,6 @@ def in_own_lattice(rows: Normals, limit: int | None = None) -> list[list[int]] |
     """
     from flint import fmpz_mat
 
-    from mpiwhale.numbers.vectors import independent_rows
-
     matrix: Any = fmpz_mat([list(row) for row in rows])
     basis, rank = [list(rows[i]) for i in independent_rows(rows)], len(rows[0])
     while True:
@@ -45,9 +42,7 @@ def in_own_lattice(rows: Normals, limit: int | None = None) -> list[list[int]] |
         coordinates, bottom = [list(map(int, row)) for row in tops.tolist()], int(bottom)
         if bottom == 1:
             return coordinates
-        outside = [
-            list(row) for row, top in zip(rows, coordinates, strict=True) if gcd(*top) % bottom
-        ]
+        outside = [list(rows[j]) for j, top in enumerate(coordinates) if gcd(*top) % bottom]
         some = outside[:: -(-len(outside) // rank)]
         basis = fmpz_mat(basis + some).hnf().tolist()[:rank]  # type: ignore[assignment]
 
@@ -63,10 +58,7 @@ def minor_bound(rows: Normals) -> int:
     matrix: Any = fmpz_mat([list(row) for row in rows])
     gram, rank = matrix.transpose() * matrix, len(rows[0])
     duals, bottom = (matrix * gram.inv()).numer_denom()
-    diagonal = sorted(
-        sum(a * int(b) for a, b in zip(row, dual, strict=True))
-        for row, dual in zip(rows, duals.tolist(), strict=True)
-    )
+    diagonal = sorted(map(int, map(dot, rows, duals.tolist())))
     return isqrt(int(gram.det()) * prod(diagonal[-rank:]) // int(bottom) ** rank)
 
 
@@ -75,24 +67,28 @@ def prime_above(bound: int, variant: int) -> int:
     return next(islice(filter(is_prime, naturals(max(bound, 2) + 1)), variant % 2, None))
 
 
+def enough_primes(supply: Iterator[int], bound: int, least: int = 1) -> list[int]:
+    """Take primes until their product exceeds the bound, and at least so many."""
+    primes = list(islice(supply, least))
+    rest = bound // prod(primes)
+    while rest:
+        primes.append(next(supply))
+        rest //= primes[-1]
+    return primes
+
+
 def primes_beyond(bound: int, seed: str, suits: Callable[[int], bool] = bool) -> list[int]:
     """Return primes near 2^57 whose product exceeds the bound.
 
     They start at a place that depends on the input, so no natural input is unlucky for them.
     """
     start = 2**57 + int(random_words(f"fields {seed}", 1, "u8")[0]) % 2**57
-    primes = []
-    for prime in filter(suits, primes_below(start)):
-        primes.append(prime)
-        bound //= prime
-        if not bound:
-            break
-    return primes
+    return enough_primes(filter(suits, primes_below(start)), bound)
 
 
 def wide_fields(normals: Normals, seed: str) -> Fields:
     """Return fields for the rows as they are, by Hadamard's bound."""
-    squares = sorted(sum(entry * entry for entry in row) for row in normals)
+    squares = sorted(dot(row, row) for row in normals)
     bound = isqrt(prod(squares[-len(normals[0]) :])) if normals else 0
     return Fields(normals, primes_beyond(bound, seed))
 

@@ -1,10 +1,11 @@
 """Holds what all kernels for flats share: the residues of weights, and the records."""
 
 import hashlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import prod
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,25 +22,11 @@ WEIGHTS = 3
 POINTS, LINES, INCIDENCES = range(3)
 KINDS = 3
 
+Normals = Sequence[Sequence[int]]
 Records = NDArray[Any]
 Residues = NDArray[np.uint32]
 #: The rank and the size of the flats that each weight comes from, as in c/faces.h.
 Origins = Sequence[tuple[int, int]]
-
-
-class FlatKernel(Protocol):
-    """The steps of a count on one arrangement."""
-
-    moduli: "Moduli"
-    basis_words: int
-    #: The instruction set or the twin that does the work.
-    kernel: str
-
-    def covers(self, rank: int, rows: Records) -> Records:
-        """Return candidates for the covers that get a share of the flats' weights."""
-
-    def close(self, rank: int, rows: Records) -> Residues:
-        """Return what the flats give to the totals of the next two ranks: [kind, weight, prime]."""
 
 
 def failure(reason: str) -> Error:
@@ -76,7 +63,7 @@ def random_words(label: str, count: int, dtype: str) -> NDArray[Any]:
 
 
 class Moduli:
-    """The primes whose residues stand for a weight, and the weights that a flat has.
+    """Holds the primes whose residues stand for a weight, and how many weights a flat has.
 
     With `origins` they count faces: one for each, and last the flat's own.
     """
@@ -109,10 +96,9 @@ class Moduli:
         return sum(r * (product // p) * pow(product // p, -1, p) for r, p in pairs) % product
 
 
-def basis_words(moduli: Moduli, rank: int) -> int:
-    """Return the words for a basis and a size of 16 bits each, padded to align the candidates."""
-    words = rank // 2 + 1
-    return words + (words + moduli.weights * len(moduli)) % 2
+def last_stored_rank(rank: int) -> int:
+    """Return the highest rank whose flats are stored, in an arrangement of this rank."""
+    return min(rank, max(rank - 3, 1))
 
 
 def flat_sizes(rows: Records) -> NDArray[np.uint32]:
@@ -121,19 +107,34 @@ def flat_sizes(rows: Records) -> NDArray[np.uint32]:
     return sizes
 
 
-def flat_dtype(kernel: FlatKernel) -> np.dtype[Any]:
-    """Return the dtype of a stored flat."""
-    weights = ("weights", np.uint32, (kernel.moduli.weights, len(kernel.moduli)))
-    return np.dtype([weights, ("basis", np.uint32, (kernel.basis_words,))])
-
-
-def candidate_dtype(kernel: FlatKernel) -> np.dtype[Any]:
-    """Return the dtype of a flat on the way to its owner."""
-    return np.dtype([("hash", np.uint64), ("key", np.uint64), ("flat", flat_dtype(kernel))])
-
-
 def as_words(records: Records, dtype: np.dtype[Any]) -> NDArray[np.uint32]:
     """Return records as the words that the kernel reads, if they have that dtype."""
     if records.dtype != dtype:
         raise TypeError(f"the kernel needs records of {dtype}, and got {records.dtype}")
     return np.ascontiguousarray(records).view(np.uint32)
+
+
+class FlatKernel(ABC):
+    """Takes the steps of a count on one arrangement."""
+
+    #: The instruction set or the twin that does the work.
+    kernel: str
+
+    def __init__(self, normals: Normals, moduli: Moduli, words: int | None = None) -> None:
+        self.size, self.rank = len(normals), len(normals[0]) if normals else 0
+        self.moduli, self.last_rank = moduli, last_stored_rank(self.rank)
+        # Unless `words` says otherwise, the members of a basis and the size take 16 bits each.
+        words = words or self.last_rank // 2 + 1
+        self.basis_words = words + (words + moduli.weights * len(moduli)) % 2  # for alignment
+        weights = ("weights", np.uint32, (moduli.weights, len(moduli)))
+        #: Of a stored flat, and of one on the way to its owner.
+        self.flat_dtype = np.dtype([weights, ("basis", np.uint32, (self.basis_words,))])
+        self.candidate_dtype = np.dtype([("hash", "u8"), ("key", "u8"), ("flat", self.flat_dtype)])
+
+    @abstractmethod
+    def covers(self, rank: int, rows: Records) -> Records:
+        """Return candidates for the covers that get a share of the flats' weights."""
+
+    @abstractmethod
+    def close(self, rank: int, rows: Records) -> Residues:
+        """Return what the flats give to the totals of the next two ranks: [kind, weight, prime]."""

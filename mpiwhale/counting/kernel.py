@@ -1,18 +1,21 @@
-"""Calls the compiled kernel for flats. c/kernel.h describes its tables."""
+"""Fills the tables of the compiled kernel for flats, which c/kernel.h describes, and calls it."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.counting import flats
-from mpiwhale.counting.cosets import Chain
-from mpiwhale.counting.fields import Fields
-from mpiwhale.counting.flats import Moduli, Records, Residues
+from mpiwhale.counting.fields import Fields, in_own_lattice
+from mpiwhale.counting.flats import FlatKernel, Moduli, Normals, Records, Residues, random_words
 from mpiwhale.errors import Error
 from mpiwhale.native.loader import Library
 from mpiwhale.parallel.stopping import Pace
+from mpiwhale.symmetry.chain import Level, Permutations, StabiliserChain, orbit_leaders
+
+if TYPE_CHECKING:
+    from mpiwhale.symmetry.group import Symmetry
 
 _C = Library("counting")
 
@@ -20,17 +23,24 @@ MAX_RANK = 63
 MAX_HYPERPLANES = 2**15 - 1
 _MOST_LANES = 32
 _UNLUCKY = -1
+_WHALE_BASIS_WORDS = 3
+_WORDS = 16  # as in c/words.h
+_SPARE_ELEMENTS = 10
 
 
 class Form(NamedTuple):
-    """How hyperplanes are named, and how a flat finds its canonical image."""
+    """Says how hyperplanes are named, and how a flat finds its canonical image."""
 
     names: NDArray[Any]
     #: Of each name: random, but kept by the symmetry.
     colours: NDArray[np.uint16]
-    chain: Chain = Chain()
     #: For the whale, the d + 1 points that its group permutes.
     points: int = 0
+    #: For any other group, its stabiliser chain, as `Level` in c/kernel.h.
+    levels: Sequence[Any] = ()
+    #: The products of their rows, modulo 2^16, are a form that the group keeps.
+    edges: NDArray[np.uint16] = np.zeros(0, np.uint16)
+    duals: NDArray[np.uint16] = np.zeros(0, np.uint16)
 
 
 def _inverses(prime: int) -> NDArray[np.int16]:
@@ -39,8 +49,8 @@ def _inverses(prime: int) -> NDArray[np.int16]:
     return np.array([*inverses, *inverses, 0], np.int16)[prime:]
 
 
-class CompiledFlats:
-    """The steps of a count. The normals have full rank, in order of tiers that the group keeps."""
+class CompiledFlats(FlatKernel):
+    """Takes the steps in C. The normals have full rank, in order of tiers that the group keeps."""
 
     def __init__(
         self,
@@ -52,14 +62,13 @@ class CompiledFlats:
         variant: int,
     ) -> None:
         normals, primes = fields
-        self.size, self.rank = size, rank = len(normals), len(normals[0]) if normals else 0
+        super().__init__(normals, moduli, _WHALE_BASIS_WORDS if form.points else None)
+        size, rank = self.size, self.rank
         if size > MAX_HYPERPLANES or rank > MAX_RANK:
             raise ValueError("the arrangement is too large for the kernel")
         self.bits = bits = fields.lane_bits(kernel)
         self.kernel = {16: kernel, 32: "avx2", 64: "portable"}[bits]
-        self.moduli, self._is_proved = moduli, len(primes) == 1
-        self.basis_words = 3 if form.points else flats.basis_words(moduli, max(rank - 3, 1))
-        self.basis_words += (self.basis_words + moduli.weights * len(moduli)) % 2
+        self._is_proved = len(primes) == 1
 
         stride, name_bits = size + -size % _MOST_LANES + 2 * _MOST_LANES, 10 if form.points else 16
         residues = np.zeros((len(primes), rank, stride), f"i{bits // 8}")
@@ -72,7 +81,6 @@ class CompiledFlats:
         named = np.full(2**name_bits, size, np.uint16)  # a damaged name gets a zero normal
         named[form.names] = np.arange(size)
         montgomery = [(p, pow(p, -1, 2**bits), 2**bits % p) for p in primes]
-        levels = [_C.Level(**level._asdict()) for level in form.chain.levels]
         self._struct = _C.Kernel(
             moduli=moduli.struct,
             origins=np.array([*moduli.origins], _C.Origin.as_dtype()) if moduli.origins else None,
@@ -84,15 +92,15 @@ class CompiledFlats:
             basis_words=self.basis_words, name_bits=name_bits,
             names=form.names.astype(np.uint16), named=named, colours=form.colours,
             keys=flats.random_words(f"keys {variant}", 2 * len(form.colours), "u8"),
-            whale_points=form.points, levels=_C.Level.array(levels), level_count=len(levels),
-            edges=form.chain.edges, duals=form.chain.duals,
+            whale_points=form.points, edges=form.edges, duals=form.duals,
+            levels=_C.Level.array(form.levels), level_count=len(form.levels),
         )  # fmt: skip
-        self._flat, self._candidate = flats.flat_dtype(self), flats.candidate_dtype(self)
         self._covers_pace, self._close_pace = Pace(), Pace()
 
     def _run(self, step: str, rank: int, rows: Records, out: NDArray[Any]) -> int:
         function = getattr(_C, f"{step}_{self.bits}_{self.kernel}")
-        result: int = function(self._struct, flats.as_words(rows, self._flat), len(rows), rank, out)
+        words = flats.as_words(rows, self.flat_dtype)
+        result: int = function(self._struct, words, len(rows), rank, out)
         if result == _UNLUCKY and self._is_proved:
             raise flats.failure(f"a flat of rank {rank} is damaged")
         if result == _UNLUCKY:
@@ -102,20 +110,71 @@ class CompiledFlats:
         return result
 
     def covers(self, rank: int, rows: Records) -> Records:
-        """Return candidates for the covers that get a share of the flats' weights."""
-        if not 0 <= rank < min(self.rank, max(self.rank - 3, 1)):
+        if not 0 <= rank < self.last_rank:
             raise ValueError(f"no covers are made at rank {rank}")
-        out = np.empty(len(rows) * self.size, self._candidate)
+        out = np.empty(len(rows) * self.size, self.candidate_dtype)
         made = 0
         for span in self._covers_pace.spans(len(rows)):
             made += self._run("covers", rank, rows[span], out[made:].view(np.uint32))
         return out[:made]
 
     def close(self, rank: int, rows: Records) -> Residues:
-        """Return what the flats give to the totals of the next two ranks."""
-        if rank != max(self.rank - 3, 1) or self.rank < 3:
+        if rank != self.last_rank or self.rank < 3:
             raise ValueError(f"the count does not close from rank {rank}")
         totals = np.zeros((flats.KINDS, self.moduli.weights, len(self.moduli)), np.uint32)
         for span in self._close_pace.spans(len(rows)):
             self._run("close", rank, rows[span], totals)
         return totals
+
+
+def _random_elements(chain: StabiliserChain, variant: int) -> Permutations:
+    """Draw so many that they nearly always generate the group, and each stabiliser in it."""
+    count = chain.order.bit_length().bit_length() + len(chain.levels) + _SPARE_ELEMENTS
+    draws = random_words(f"elements {variant}", count * len(chain.levels), "u4").reshape(-1, count)
+    elements = np.repeat(chain.levels[0].transversal[:1], count, axis=0)
+    for level, drawn in zip(chain.levels, draws, strict=True):
+        steps = level.transversal[drawn % len(level.orbit)]
+        elements = np.take_along_axis(elements, steps, axis=1)
+    return elements
+
+
+def _short_levels(elements: Permutations) -> Iterable[tuple[Level, NDArray[Any]]]:
+    """Yield a chain that fixes a point of the shortest orbit each time, with the orbits left.
+
+    If the elements miss a part of the group, the count takes longer and is still right.
+    """
+    degree = elements.shape[1]
+    orbits = orbit_leaders(elements, degree)
+    while (lengths := np.bincount(orbits)).max() > 1:
+        point = int(np.where(lengths > 1, lengths, degree + 1).argmin())
+        level = Level(point, degree)
+        for element in elements:
+            if len(level.orbit) < lengths[point]:
+                level.add(element)
+        elements = np.take_along_axis(level.inverses[level.place[elements[:, point]]], elements, 1)
+        orbits = orbit_leaders(elements, degree)
+        yield level, orbits
+
+
+def with_group(
+    form: Form, group: "Symmetry", order: Sequence[int], edges: Normals, variant: int
+) -> Form:
+    """Add the tables of c/images.h, for a group that moves hyperplanes and `edges` in `order`."""
+    from mpiwhale.symmetry.group import invariant_form
+
+    points = (2 * np.array(order)[:, None] + [0, 1]).ravel()
+    places = np.argsort(points).astype(np.int32)
+    colours = random_words(f"labels {variant}", len(points), "u2")
+    levels = []
+    for level, orbits in _short_levels(places[_random_elements(group.chain, variant)[:, points]]):
+        count = len(level.orbit)
+        labels = np.zeros((len(points), count + -count % _WORDS), np.uint16)
+        if count < len(points) or count <= 2 * _WORDS:  # else every flat has a member to go by
+            labels[:, :count] = colours[orbits][level.inverses].T
+        images = level.inverses[:, ::2].astype(np.uint16)
+        coset_of = level.place.astype(np.int32)
+        levels.append(_C.Level(cosets=count, images=images, labels=labels, coset_of=coset_of))
+    # In the edges' own lattice, no common factor crowds out the bits of the products.
+    parts = invariant_form(in_own_lattice(edges) or ())
+    rows, duals = ((part % 2**16).astype(np.uint16) for part in parts)
+    return form._replace(levels=levels, edges=rows, duals=duals)

@@ -1,5 +1,7 @@
-"""The plain twin of the kernels for flats: Weisner's theorem as it stands, in Python's integers,
-with no tiers, no symmetry and no shortcut at the end."""
+"""Counts by Weisner's theorem as it stands, as the twin of the compiled kernel for flats.
+
+It works in Python's integers, with no tiers, no symmetry and no shortcut at the end.
+"""
 
 import hashlib
 from collections.abc import Iterator, Sequence
@@ -9,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpiwhale.counting import flats
-from mpiwhale.counting.flats import Moduli, Records, Residues
+from mpiwhale.counting.flats import FlatKernel, Moduli, Normals, Records, Residues
 from mpiwhale.numbers.fields import Field, field_of
 from mpiwhale.numbers.vectors import Vector, less, scaled
 
 
 class Flat(NamedTuple):
-    """A flat, as it is reached from one parent."""
+    """Describes a flat as it is reached from one parent."""
 
     basis: tuple[int, ...]
     members: tuple[int, ...]
@@ -24,9 +26,8 @@ class Flat(NamedTuple):
 
     def share(self, origin_size: int) -> Fraction:
         """Return the part that it gets of its parent's weight from flats of that size."""
-        return Fraction(
-            len(self.members) - self.held, len(self.members) - min(origin_size, self.held)
-        )
+        size = len(self.members)
+        return Fraction(size - self.held, size - min(origin_size, self.held))
 
 
 def _project(field: Field, vectors: Sequence[Vector], along: Vector) -> list[Vector]:
@@ -53,15 +54,14 @@ def _basis(row: Records, rank: int) -> tuple[int, ...]:
     return tuple(int(row["basis"][i // 2]) >> 16 * (i % 2) & 0xFFFF for i in range(rank))
 
 
-class PlainFlats:
-    """The steps of a count, one flat at a time."""
+class PlainFlats(FlatKernel):
+    """Takes the steps of a count, one flat at a time."""
 
     kernel = "plain"
 
-    def __init__(self, normals: Sequence[Sequence[int]], moduli: Moduli) -> None:
-        self._normals, self.moduli = normals, moduli
-        rank = len(normals[0]) if normals else 0
-        self.basis_words = flats.basis_words(moduli, max(rank - 3, 1))
+    def __init__(self, normals: Normals, moduli: Moduli) -> None:
+        super().__init__(normals, moduli)
+        self._normals = normals
 
     def _shared(self, weight: Residues, share: Fraction) -> Residues:
         pairs = zip(weight.tolist(), self.moduli.primes, strict=True)
@@ -84,20 +84,16 @@ class PlainFlats:
         given[-1] = own % self.moduli.primes
         return given
 
-    def _steps(self, rank: int, rows: Records) -> Iterator[tuple[Flat, Residues]]:
+    def covers(self, rank: int, rows: Records) -> Records:
+        candidates = []
         for row in rows:
             for cover in covers_plain(self._normals, _basis(row, rank)):
-                yield cover, self._hand_on(row["weights"], cover)
-
-    def covers(self, rank: int, rows: Records) -> Records:
-        """Return the candidates for the next rank."""
-        candidates = []
-        for cover, weights in self._steps(rank, rows):
-            key = np.frombuffer(hashlib.shake_128(repr(cover.members).encode()).digest(16), "<u8")
-            halves = np.zeros(2 * self.basis_words, np.uint32)
-            halves[: rank + 1], halves[-1] = cover.basis, len(cover.members)
-            candidates.append((*key, (weights, halves[::2] | halves[1::2] << 16)))
-        return np.array(candidates, flats.candidate_dtype(self))
+                key = hashlib.shake_128(repr(cover.members).encode()).digest(16)
+                halves = np.zeros(2 * self.basis_words, np.uint32)
+                halves[: rank + 1], halves[-1] = cover.basis, len(cover.members)
+                flat = self._hand_on(row["weights"], cover), halves[::2] | halves[1::2] << 16
+                candidates.append((*np.frombuffer(key, "<u8"), flat))
+        return np.array(candidates, self.candidate_dtype)
 
     def _closing_shares(self, weights: Residues, cover: Flat, own_size: int) -> Residues:
         """Do as `_hand_on`, but keep a flat's own weight in its place, since it has no origin."""
@@ -109,13 +105,12 @@ class PlainFlats:
         )
 
     def close(self, rank: int, rows: Records) -> Residues:
-        """Return the sums over the last ranks, which are not stored."""
         totals = np.zeros((flats.KINDS, self.moduli.weights, len(self.moduli)), np.uint64)
         for row in rows:
             for point in covers_plain(self._normals, _basis(row, rank)):
                 weights = self._closing_shares(row["weights"], point, point.held)
                 totals[flats.POINTS] += weights
-                has_lines = rank + 3 == len(self._normals[0])
+                has_lines = rank + 3 == self.rank
                 for line in covers_plain(self._normals, point.basis) if has_lines else ():
                     totals[flats.LINES] += self._closing_shares(weights, line, point.held)
                     totals[flats.INCIDENCES] += weights

@@ -4,8 +4,6 @@ docs/method/counting.md has the method and the proofs.
 """
 
 from collections import Counter
-from itertools import count as naturals
-from itertools import islice
 from math import comb, prod
 from typing import Any, NamedTuple
 
@@ -13,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.counting import flats
+from mpiwhale.counting.fields import enough_primes
 from mpiwhale.counting.flats import FlatKernel, Moduli, Origins, failure
 from mpiwhale.counting.table import FlatTable
 from mpiwhale.engine.problem import Problem, Rows, Table
@@ -26,6 +25,8 @@ _ROUND_SECONDS = 0.1
 _ROUND_BYTES = 2**24
 
 Sums = NDArray[np.uint64]
+#: Enough to describe a count of faces and to time it, but not to run it.
+FIRST_ORIGINS = [(0, 0)]
 
 
 class Totals(NamedTuple):
@@ -44,9 +45,9 @@ class Costs(NamedTuple):
     close: float
 
 
-def last_stored_rank(rank: int) -> int:
-    """Return the highest rank whose flats are stored, in an arrangement of this rank."""
-    return min(rank, max(rank - 3, 1))
+def _alternating_sum(terms: list[Any]) -> Any:
+    """Return the last term, less the one before it, plus the one before that, and so on."""
+    return sum(terms[::-2]) - sum(terms[-2::-2])
 
 
 def _bound(hyperplanes: int, rank: int, origin: int) -> int:
@@ -63,12 +64,11 @@ def moduli_for(
     """Return enough primes to pin down every total, with bits to spare that check it."""
     bounds = (_bound(hyperplanes, r, r // 2 if origins else 1) for r in range(max(rank, 2)))
     needed, start = max(bounds) << SPARE_BITS, 2**31 - variant * _PRIME_SPACING
-    choices = (list(islice(flats.primes_below(start), n)) for n in naturals(least))
-    return Moduli(next(primes for primes in choices if prod(primes) > needed), hyperplanes, origins)
+    return Moduli(enough_primes(flats.primes_below(start), needed, least), hyperplanes, origins)
 
 
 class Flats(Problem):
-    """Walks the flats of an arrangement, whose "rank" and "hyperplanes" are in `spec`."""
+    """Walks the flats of an arrangement, with the weights that count vertices and edges."""
 
     words = ("rank", "flats")
     #: Of the group that moves the hyperplanes. It serves only estimates.
@@ -77,17 +77,16 @@ class Flats(Problem):
     def __init__(self, spec: dict[str, Any], steps: FlatKernel, costs: Costs) -> None:
         self.spec = spec | {"kind": "count", "primes": list(steps.moduli.primes)}
         self.steps, self.kernel, self.costs = steps, steps.kernel, costs
-        self.rank: int = spec["rank"]
-        self.hyperplanes: int = spec["hyperplanes"]
-        self.last_rank = self.childless_layer = last_stored_rank(self.rank)
+        self.rank, self.hyperplanes = steps.rank, steps.size
+        self.last_rank = self.childless_layer = steps.last_rank
         # A flat costs far more than reading it back from disk.
-        self.layout = RowLayout(flats.flat_dtype(steps), memory_share=0.5)
+        self.layout = RowLayout(steps.flat_dtype, memory_share=0.5)
         self.bytes_per_entry = FlatTable.bytes_per_entry(steps)
-        self.candidate_dtype = flats.candidate_dtype(steps)
+        self.candidate_dtype = steps.candidate_dtype
 
     def first_layer(self) -> Rows:
         rows = np.zeros(1, self.row_dtype)
-        rows["weights"][0, flats.MOBIUS] = 1
+        self._mobius(0, rows)[:] = 1
         return rows
 
     def round_size(self, layer: int, ranks: int) -> tuple[int, int]:
@@ -121,9 +120,9 @@ class Flats(Problem):
             sums["edges", rank] = total[flats.EDGES_FIRST] + total[flats.EDGES_OTHER]
         return sums
 
-    def _mobius(self, layer: int, rows: Rows) -> Rows:
-        weights: Rows = rows["weights"][:, flats.MOBIUS]
-        return weights
+    def _mobius(self, layer: int, rows: Rows) -> Any:
+        """Return a view of the weight that is each flat's |μ(0, X)|."""
+        return rows["weights"][:, flats.MOBIUS]
 
     def tally(self, layer: int, rows: Rows) -> Tally:
         """Return sums of residues, which `result` reduces."""
@@ -146,7 +145,11 @@ class Flats(Problem):
             sums.append(self._residue(tally, what, rank))
             if not (rank >= origin) <= sums[-1] <= _bound(self.hyperplanes, rank, origin):
                 raise failure(f"the weights of rank {rank} do not add up to an integer")
-        return [*sums, _last_coefficient(sums)] if self.rank >= 2 else sums
+        if self.rank >= 2:  # the last makes the characteristic polynomial vanish at 1
+            sums.append(_alternating_sum(sums))
+            if sums[-1] <= 0:
+                raise failure("the last Betti number is not positive")
+        return sums
 
     def _residue(self, tally: Tally, what: str, rank: int) -> int:
         moduli = self.steps.moduli
@@ -161,9 +164,61 @@ class Flats(Problem):
                 raise failure(f"the flats of rank {rank} do not balance those below them")
 
 
-def _last_coefficient(others: list[int]) -> int:
-    """Return the coefficient that makes the characteristic polynomial vanish at 1."""
-    last = sum(value * (-1) ** place for place, value in enumerate(reversed(others)))
-    if last <= 0:
-        raise failure("the last Betti number is not positive")
-    return last
+def _origins_of(layer: int, rows: Rows) -> set[tuple[int, int]]:
+    return {(layer, size) for size in np.unique(flats.flat_sizes(rows)).tolist()}
+
+
+class FlatSizes(Flats):
+    """Finds the sizes that flats have below the last stored rank, which a count of faces needs."""
+
+    def __init__(self, problem: Flats) -> None:
+        super().__init__(problem.spec, problem.steps, problem.costs._replace(close=1e-6))
+        self.last_rank = self.childless_layer = max(problem.last_rank - 1, 0)
+
+    def tally(self, layer: int, rows: Rows) -> Tally:
+        return Counter(_origins_of(layer, rows))
+
+    @staticmethod
+    def origins(tally: Tally) -> Origins:
+        """Return the ranks and sizes that a finished sweep found."""
+        return sorted((rank, size) for rank, size in tally)
+
+
+class Faces(Flats):
+    """Walks the flats with one weight for each origin, from which the faces follow."""
+
+    def __init__(self, spec: dict[str, Any], steps: FlatKernel, costs: Costs) -> None:
+        super().__init__(spec | {"faces": True}, steps, costs)
+
+    def _mobius(self, layer: int, rows: Rows) -> Any:
+        return rows["weights"][:, 0 if layer else -1]
+
+    def _named_sums(self, layer: int, rows: Rows) -> dict[tuple[Any, int], Sums]:
+        moduli = self.steps.moduli
+        if layer < self.last_rank and _origins_of(layer, rows) - set(moduli.origins):
+            raise failure(f"a flat of rank {layer} has a size that the first pass did not find")
+        primes, ranks = np.array(moduli.primes), np.array([k for k, _ in moduli.origins] + [layer])
+        chosen = ranks == np.arange(layer + 1)[:, None]
+        own, *closing = (
+            chosen @ (sums.astype(np.int64) % primes) for sums in self._weight_sums(layer, rows)
+        )
+        columns = [list(own)]
+        if closing:  # a flat's own weight makes the sum of μ(X, Z) over all X up to Z zero
+            points, lines, incidences = map(list, closing)
+            lines.append(_alternating_sum(incidences))
+            columns += [[*points, _alternating_sum(points)], [*lines, _alternating_sum(lines)]]
+        return {
+            (f"from {origin}", rank): (total % primes).astype(np.uint64)
+            for rank, column in enumerate(columns, layer)
+            for origin, total in enumerate(column)
+        }
+
+    def result(self, tally: Tally) -> Totals:
+        rows = [self._interval_sums(tally, f"from {k}", k) for k in range(self.rank)]
+        betti = rows[0] if rows else [1]
+        self._check_sizes(tally, betti)
+        faces = tuple(map(sum, rows))
+        if sum(faces[::2]) - sum(faces[1::2]) != 1 - (-1) ** self.rank:
+            raise failure("the numbers of faces break Euler's relation")
+        flats_by_rank = (*(row[k] for k, row in enumerate(rows)), 1)
+        return Totals(tuple(betti), (*faces, 1, 0)[1], faces, flats_by_rank)

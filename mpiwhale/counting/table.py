@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.counting.flats import FlatKernel, Records, as_words, candidate_dtype
+from mpiwhale.counting.flats import FlatKernel, Records, as_words
 from mpiwhale.engine.problem import Table
 from mpiwhale.errors import Error
 from mpiwhale.native.loader import Library
+from mpiwhale.store.rows import in_batches
 
 _C = Library("counting")
 _CHUNK_ENTRIES = 2**20  # as in c/table.c
@@ -30,10 +31,10 @@ def _blank_words(count: int, *, is_large: bool) -> NDArray[np.uint32]:
 
 
 class FlatTable(Table):
-    """A hash table of flats, whose hashes lie in one of `parts` equal ranges."""
+    """Hashes flats, whose hashes lie in one of `parts` equal ranges."""
 
     def __init__(self, kernel: FlatKernel, expected_entries: int, parts: int) -> None:
-        self._moduli, self._dtype = kernel.moduli, candidate_dtype(kernel)
+        self._moduli, self._dtype = kernel.moduli, kernel.candidate_dtype
         self._words = self._dtype.itemsize // 4
         self._expected = expected_entries
         self._chunks: list[Any] = []
@@ -46,7 +47,7 @@ class FlatTable(Table):
     @staticmethod
     def bytes_per_entry(kernel: FlatKernel) -> int:
         """Return the most memory that an entry takes, with its share of the index."""
-        return candidate_dtype(kernel).itemsize + 4 * 2 * _LEAST_SLOTS
+        return kernel.candidate_dtype.itemsize + 4 * 2 * _LEAST_SLOTS
 
     def __len__(self) -> int:
         return self._held
@@ -76,7 +77,7 @@ class FlatTable(Table):
         return np.zeros(len(candidates), np.uint8)
 
     def _sorted_runs(self) -> Iterator[Records]:
-        """Entries are out of order only within a run of full slots, so cut between runs."""
+        """Yield sorted flats. They are out of order only within a run of full slots."""
         start = 0
         while start < self._table.homes:
             end = min(start + _DRAINED_SLOTS, self._table.homes)
@@ -90,17 +91,7 @@ class FlatTable(Table):
             order = np.argsort(entries["hash"], kind="stable")
             if not np.diff(entries["hash"][order]).all():
                 order = np.lexsort((entries["key"], entries["hash"]))
-            yield words[order, 4:]
+            yield words[order, 4:].reshape(-1).view(self._dtype["flat"])
 
     def drain(self, piece_rows: int) -> Iterator[Records]:
-        def as_rows(words: NDArray[np.uint32]) -> Records:
-            return words.reshape(-1).copy().view(self._dtype["flat"])
-
-        waiting = np.empty((0, self._words - 4), np.uint32)
-        for words in self._sorted_runs():
-            waiting = np.concatenate([waiting, words])
-            while len(waiting) >= piece_rows:
-                yield as_rows(waiting[:piece_rows])
-                waiting = waiting[piece_rows:]
-        if len(waiting):
-            yield as_rows(waiting)
+        return in_batches(self._sorted_runs(), piece_rows)

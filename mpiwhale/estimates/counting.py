@@ -7,9 +7,8 @@ from math import log
 import numpy as np
 
 from mpiwhale.counting.choice import plan_count
-from mpiwhale.counting.faces import FIRST_ORIGINS
-from mpiwhale.counting.flats import flat_sizes
-from mpiwhale.counting.problem import Flats, last_stored_rank
+from mpiwhale.counting.flats import flat_sizes, last_stored_rank
+from mpiwhale.counting.problem import FIRST_ORIGINS, Flats
 from mpiwhale.engine.problem import Rows
 from mpiwhale.engine.progress import Workload
 from mpiwhale.estimates.census import Census

@@ -1,1 +1,1 @@
-"""Exact numbers, bit sets and linear programs."""
+"""Handles long integers, bit sets and exact linear programs."""

@@ -1,4 +1,4 @@
-"""Exact integers as columns of a file: a fixed type where a bound allows, else decimal text."""
+"""Stores integers as columns of a file: in a fixed type where a bound allows, else as text."""
 
 from typing import Any
 

@@ -79,7 +79,7 @@ def mix(x: NDArray[Any]) -> NDArray[np.uint64]:
 
 
 class SeenSets:
-    """A hash table of distinct sets, which grows on demand."""
+    """Keeps distinct sets in a hash table, which grows on demand."""
 
     def __init__(self, width: int) -> None:
         self._count = 0
@@ -113,7 +113,7 @@ class SeenSets:
 
 
 class SeenSetsPlain:
-    """The twin of `SeenSets`."""
+    """Keeps distinct sets in a dictionary, as the twin of `SeenSets`."""
 
     def __init__(self, width: int) -> None:
         self._seen: dict[bytes, int] = {}

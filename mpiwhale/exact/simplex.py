@@ -1,4 +1,4 @@
-"""The exact simplex method for single questions: short, and right for numbers of any length.
+"""Answers single questions by a short simplex method, which is exact for numbers of any length.
 
 One fraction-free tableau, whose entries are minors of the input, serves both questions.
 `separate` finds a direction for a cone, and `Ray` a facet of a zonotope. Both take the steepest
@@ -22,7 +22,7 @@ STEEP_PIVOTS_PER_ROW = 20
 
 
 class _Tableau:
-    """Vectors and then the unit vectors, as columns in some basis, times a positive `scale`."""
+    """Holds vectors and then unit vectors, as columns in some basis, times a positive `scale`."""
 
     def __init__(self, vectors: Matrix) -> None:
         columns = np.array(vectors, object).T
@@ -91,7 +91,7 @@ def lie_in_half_space(rows: Matrix) -> bool:
 
 
 class Ray:
-    """The facet through which the ray from the origin to a point leaves Σ [-e, e].
+    """Finds the facet through which the ray from the origin to a point leaves Σ [-e, e].
 
     The point is not zero, and lies in the span of the edges e. The numbers are those of any
     ordered field. This is the dual method with long steps: one row of the tableau is the normal

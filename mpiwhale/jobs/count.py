@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 from mpiwhale.counting.choice import plan_count
-from mpiwhale.counting.faces import FIRST_ORIGINS
+from mpiwhale.counting.problem import FIRST_ORIGINS
 from mpiwhale.counting.result import Count, count_attributes, count_of
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings, whole_number
 from mpiwhale.engine.sweep import listening, new_metadata, sweep

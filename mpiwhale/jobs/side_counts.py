@@ -9,9 +9,8 @@ from operator import or_
 from typing import TYPE_CHECKING
 
 from mpiwhale.counting.choice import Plan, digest, plan_count
-from mpiwhale.counting.faces import FlatSizes
 from mpiwhale.counting.flats import Origins
-from mpiwhale.counting.problem import Flats
+from mpiwhale.counting.problem import Flats, FlatSizes
 from mpiwhale.engine.memory import return_freed_memory
 from mpiwhale.engine.run import saved_when_stopped
 from mpiwhale.engine.settings import Settings

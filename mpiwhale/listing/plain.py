@@ -6,7 +6,6 @@ or a Farkas proof, and integers decide.
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import gcd
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,11 @@ from mpiwhale.errors import Error
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets, pack, unpack
 from mpiwhale.exact.simplex import separate
+from mpiwhale.numbers.vectors import primitive
 
 
 class PlainVertexSolver:
-    """The twin of `VertexSolver`."""
+    """Solves vertices with one LP for each edge, as the twin of `VertexSolver`."""
 
     def __init__(self, normals: Sequence[Sequence[int]], certificate_bound: int) -> None:
         self._normals = np.array(normals, dtype=object)
@@ -69,7 +69,7 @@ def _rounded(direction: NDArray[np.float64], rows: Exact) -> list[int] | None:
     for factor in (1, len(direction)):  # the second outweighs all rounding errors
         integers = [round(factor * float(entry)) for entry in direction]
         if rows.dot(np.array(integers, dtype=object)).min() > 0:
-            return [entry // gcd(*integers) for entry in integers]
+            return list(primitive(integers))
     return None
 
 

@@ -1,4 +1,4 @@
-"""The vertices of any zonotope, as a problem for the layered loop.
+"""Lists the vertices of any zonotope as a layered problem.
 
 A row's walls are found once, when its owner first sees it. Its neighbours across those walls
 are then known to be vertices, so no candidate fails. Layer k holds one vertex of each orbit at
@@ -18,27 +18,66 @@ from mpiwhale.errors import InputError
 from mpiwhale.exact import sets
 from mpiwhale.exact.columns import column_type, decode, encode
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
-from mpiwhale.exact.sets import Sets
-from mpiwhale.listing.kernel import VertexSolver, sum_triples
+from mpiwhale.exact.sets import Sets, unpack
+from mpiwhale.listing.kernel import VertexSolver, starting_tableau, sum_triples
 from mpiwhale.listing.plain import PlainVertexSolver
-from mpiwhale.listing.points import PointSums
-from mpiwhale.listing.spec import read_spec, write_spec
 from mpiwhale.listing.table import VertexTable
-from mpiwhale.listing.tableau import starting_tableau
 from mpiwhale.listing.totals import VertexProblem
 from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.model.zonotope import unchecked_zonotope
 from mpiwhale.native.loader import resolve_kernel
+from mpiwhale.numbers.parsing import parse_number
+from mpiwhale.numbers.printing import format_number
+from mpiwhale.numbers.vectors import Vector
 from mpiwhale.store.format import Tally
 from mpiwhale.store.rows import RowLayout
-from mpiwhale.symmetry.group import Symmetry, find_symmetry
+from mpiwhale.symmetry.given import check_images
+from mpiwhale.symmetry.group import Symmetry, find_symmetry, symmetry_from_images
 from mpiwhale.symmetry.orbits import Orbits
 
+DIGIT_BITS = 47  # 2^16 such digits add up within an int64
+MAX_DIGITS = 16
+FLAGS_PER_PIECE = 2**18
 WORK_PER_ROUND = 2**23  # parents times entries of the tableau times products for each
 PLAIN_LPS_PER_ROUND = 64
 
 
+class PointSums:
+    """Turns members into points: the base vertex plus their edges, times the denominator."""
+
+    def __init__(self, zonotope: ReducedZonotope) -> None:
+        shape = (zonotope.size, zonotope.dimension)
+        edges = np.array(zonotope.edges, dtype=object).reshape(shape)
+        base = np.array(zonotope.base, dtype=object)
+        extremes = [base + clip(edges, 0).sum(axis=0) for clip in (np.maximum, np.minimum)]
+        #: The largest absolute value of a coordinate of a vertex.
+        self.bound = int(np.abs(extremes).max(initial=0))
+        digits = int(np.abs(edges).max(initial=0)).bit_length() // DIGIT_BITS + 1
+        # The edges in base 2^DIGIT_BITS, highest digit first, so that NumPy adds them up.
+        self._base, self._digits = base, [edges]
+        if self.bound < 2**62:
+            self._base, self._digits = base.astype(np.int64), [edges.astype(np.int64)]
+        elif digits <= MAX_DIGITS:
+            shifted = [edges >> DIGIT_BITS * place for place in reversed(range(digits))]
+            parts = [shifted[0], *(part % 2**DIGIT_BITS for part in shifted[1:])]
+            self._digits = [part.astype(np.int64) for part in parts]
+
+    def __call__(self, members: Sets) -> Exact:
+        """Return the point of each vertex."""
+        size, dimension = self._digits[0].shape
+        points = np.empty((len(members), dimension), self._base.dtype)
+        step = FLAGS_PER_PIECE // (size + 1)
+        for start in range(0, len(members), step):
+            flags = unpack(members[start : start + step], size).astype(self._digits[0].dtype)
+            sums = flags.dot(self._digits[0]).astype(points.dtype, copy=False)
+            for digit in self._digits[1:]:
+                sums = (sums << DIGIT_BITS) + flags.dot(digit).astype(object)
+            points[start : start + step] = sums + self._base
+        return points
+
+
 class GeneralProblem(VertexProblem):
-    """Its methods on `members` take and give arrays with one vertex a row."""
+    """Lists any zonotope. Its methods take and give `members` with one vertex a row."""
 
     def __init__(self, symmetry: Symmetry, kernel: str) -> None:
         self.symmetry = symmetry
@@ -78,10 +117,26 @@ class GeneralProblem(VertexProblem):
 
     @cached_property
     def spec(self) -> dict[str, Any]:  # type: ignore[override]
-        return write_spec(self.symmetry, self._orbits.order)
+        """The JSON that describes the zonotope in its file. Numbers that may be long are text."""
+        zonotope, given = self.zonotope, self.zonotope.given
+        return {
+            "kind": "zonotope",
+            "dimension": given.dimension,
+            "symmetry": self.symmetry.name,
+            "affine": given.affine,
+            "generators": list(map(_texts, given.generators)),
+            "centre": None if given.centre is None else _texts(given.centre),
+            "denominator": format_number(zonotope.denominator),
+            "edges": list(map(_texts, zonotope.edges)),
+            "base": _texts(zonotope.base),
+            "group": self.symmetry.generators[:, ::2].tolist(),
+            "group_order": format_number(self._orbits.order),
+            "graded": self.graded,
+        }
 
     @cached_property
     def solver(self) -> VertexSolver | PlainVertexSolver:
+        """The solver that finds the walls and the certificate of a vertex."""
         zonotope = self.zonotope
         if self._plain:
             return PlainVertexSolver(zonotope.normals, self._start.certificate_bound)
@@ -112,10 +167,9 @@ class GeneralProblem(VertexProblem):
         parents["members"], parents["walls"] = rows["members"], rows["walls"]
         if not self.graded:
             sizes = rows["orbit_sizes"]
-            # The engine passes blank rows too, and blank text is no number.
-            sizes = decode(
-                np.where(sizes == b"", b"0", sizes) if sizes.dtype.kind == "S" else sizes
-            )
+            if sizes.dtype.kind == "S":  # the engine passes blank rows too, which are no numbers
+                sizes = np.where(sizes == b"", b"0", sizes)
+            sizes = decode(sizes)
             parents["weight"] = sizes % 2**64 if sizes.dtype == object else sizes
         return parents
 
@@ -157,25 +211,25 @@ class GeneralProblem(VertexProblem):
         return tally
 
     def hashes(self, members: Sets) -> NDArray[np.uint64]:
-        """The rows of a layer are in order of these, and then of `members`."""
+        """Return the hashes by which a layer is ordered, before its `members`."""
         return sets.hash_sets_plain(members) if self._plain else sets.hash_sets(members)
 
     def canonical(self, members: Sets) -> tuple[Sets, Exact]:
-        """The stored vertex of each one's orbit, and the size of that orbit."""
+        """Return the stored vertex of each one's orbit, and the size of that orbit."""
         canonical, stabilisers = self._orbits.canonical(members)
         return canonical, self._orbits.sizes(stabilisers)
 
     def neighbours(self, members: Sets, walls: Sets) -> Sets:
-        """The neighbours of the first vertex in the order of its walls, then of the second..."""
+        """Return the neighbours of each vertex in turn, in the order of its walls."""
         flip_each = sets.flip_each_plain if self._plain else sets.flip_each
         return flip_each(np.atleast_2d(members), np.atleast_2d(walls))
 
     def orbit(self, members: Sets) -> Iterator[Sets]:
-        """Each vertex of the orbits of these once, in pieces. No two may share an orbit."""
+        """Yield each vertex of the orbits of these once, in pieces. No two may share an orbit."""
         return self._orbits.stream(np.atleast_2d(members))
 
     def rows(self, members: Sets) -> Rows:
-        """The rows of any vertices, canonical or not."""
+        """Return the rows of any vertices, canonical or not."""
         return self._fill(members, self.canonical(members)[1])
 
     def _candidates(self, members: Sets) -> Rows:
@@ -194,7 +248,7 @@ class GeneralProblem(VertexProblem):
         members = np.ascontiguousarray(candidates["members"])
         return self._fill(members, self._orbits.sizes(stabilisers))
 
-    def _fill(self, members: Sets, orbit_sizes: Exact) -> Rows:
+    def _fill(self, members: Sets, sizes: Exact) -> Rows:
         walls, on_axes = self.solver.solve(members)
         certificates = np.zeros((len(members), self.zonotope.dimension), on_axes.dtype)
         certificates[:, list(self.zonotope.axes)] = on_axes
@@ -202,11 +256,7 @@ class GeneralProblem(VertexProblem):
         rows["members"], rows["walls"] = members, walls
         rows["degrees_below"] = sets.set_sizes(walls & members)
         rows["degrees_above"] = sets.set_sizes(walls & ~members)
-        exact = {
-            "points": self.points(members),
-            "certificates": certificates,
-            "orbit_sizes": orbit_sizes,
-        }
+        exact = {"points": self.points(members), "certificates": certificates, "orbit_sizes": sizes}
         for field, values in exact.items():
             rows[field] = encode(values, self.row_dtype[field].base)
         return rows
@@ -219,9 +269,31 @@ def general_problem(
     return GeneralProblem(find_symmetry(zonotope, symmetry), kernel)
 
 
+def _texts(vector: Vector) -> list[str]:
+    return list(map(format_number, vector))
+
+
+def _numbers(texts: list[str], dimension: int) -> Vector:
+    if len(texts) != dimension:
+        raise ValueError(f"a vector has {len(texts)} entries in dimension {dimension}")
+    return tuple(map(parse_number, texts))
+
+
 def problem_from_spec(spec: dict[str, Any], kernel: str = "auto") -> GeneralProblem:
-    """The problem of a file. All that follows from the generators and the group is recomputed."""
-    problem = GeneralProblem(read_spec(spec), kernel)
+    """Return the problem of a file. Its group is checked, and all that follows is recomputed."""
+    try:
+        given = unchecked_zonotope(
+            generators=tuple(_numbers(row, spec["dimension"]) for row in spec["generators"]),
+            dimension=spec["dimension"],
+            centre=None if spec["centre"] is None else _numbers(spec["centre"], spec["dimension"]),
+            affine=spec["affine"],
+        )
+        zonotope = ReducedZonotope(given)
+        check_images(zonotope, spec["group"])
+        symmetry = symmetry_from_images(zonotope, spec["symmetry"], spec["group"])
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise InputError(f"the description of the zonotope is damaged: {error}") from None
+    problem = GeneralProblem(symmetry, kernel)
     for key, value in problem.spec.items():
         if spec.get(key) != value:
             raise InputError(f"the description of the zonotope is damaged: '{key}' does not fit")

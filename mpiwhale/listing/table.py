@@ -12,7 +12,7 @@ from mpiwhale.store.rows import joined
 
 
 class VertexTable(Table):
-    """A table in which every candidate is a vertex, so its row is made when it first arrives.
+    """Makes the row of each candidate when it first arrives, since every one is a vertex.
 
     A candidate whose stabiliser is zero is an exclusion. Exclusions save most when they come first.
     Their `weight` is their layer, and that of another candidate its parent's orbit modulo 2^64.

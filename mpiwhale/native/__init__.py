@@ -1,1 +1,1 @@
-"""Loads the compiled kernels, checks every call of them, and picks the instruction set."""
+"""Holds what all compiled kernels share, and the watchdog of Ctrl-C."""

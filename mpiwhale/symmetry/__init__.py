@@ -1,1 +1,1 @@
-"""Groups, stabiliser chains and canonical images."""
+"""Finds groups, stabiliser chains and canonical images."""

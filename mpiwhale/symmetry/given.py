@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from mpiwhale.errors import InputError
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.numbers.vectors import Vector
+from mpiwhale.numbers.vectors import Vector, negated
 
 logger = logging.getLogger(__name__)
 
 
 class _NoSymmetry(Exception):
-    """It says what is wrong with one element."""
+    """Says what is wrong with one element."""
 
 
 def given_symmetries(zonotope: ReducedZonotope) -> list[list[int]]:
@@ -66,16 +66,9 @@ def check_images(zonotope: ReducedZonotope, elements: Sequence[Sequence[int]]) -
             raise InputError("an element of the group does not preserve the generators")
 
 
-def _signed_edges(edges: Sequence[Sequence[int]]) -> dict[tuple[Any, ...], int]:
-    return {
-        tuple(sign * entry for entry in edge): 2 * j + (sign < 0)
-        for j, edge in enumerate(edges)
-        for sign in (1, -1)
-    }
-
-
 def _from_matrix(zonotope: ReducedZonotope, matrix: Sequence[Vector]) -> list[int]:
-    known = _signed_edges(zonotope.edges)
+    known = {edge: 2 * j for j, edge in enumerate(zonotope.edges)}
+    known |= {negated(edge): point + 1 for edge, point in known.items()}
     images = []
     for j, edge in enumerate(zonotope.edges):
         image = tuple(sum(a * x for a, x in zip(row, edge, strict=True) if x) for row in matrix)

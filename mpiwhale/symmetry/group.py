@@ -1,24 +1,34 @@
-"""The symmetry group with which a zonotope is listed or counted.
+"""Finds the symmetry group with which a zonotope is listed or counted.
 
 A symmetry is a linear map that permutes the edges up to sign. It is stored as a permutation
-of 2m points: 2j stands for edge j, and 2j + 1 for its negative.
+of 2m points: 2j stands for edge j, and 2j + 1 for its negative. The search finds symmetries as
+the automorphisms of a coloured graph.
 """
 
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+from math import gcd
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mpiwhale.errors import InputError
 from mpiwhale.model.reduced import ReducedZonotope
+from mpiwhale.numbers.vectors import independent_rows
 from mpiwhale.symmetry.chain import Permutations, StabiliserChain
 from mpiwhale.symmetry.given import given_symmetries
 from mpiwhale.symmetry.names import check_symmetry
-from mpiwhale.symmetry.search import coordinate_symmetries, linear_symmetries
+
+MAX_PRODUCTS = 2**21
 
 
 @dataclass(frozen=True, eq=False)
 class Symmetry:
-    """The group that `generators` and the central symmetry generate."""
+    """Describes the group that `generators` and the central symmetry generate."""
 
     zonotope: ReducedZonotope
     #: One of SYMMETRIES, or "group" for the user's own.
@@ -63,15 +73,14 @@ def find_symmetry(zonotope: ReducedZonotope, name: str, *, up_to_sign: bool = Fa
     """
     check_symmetry(name)
     given = given_symmetries(zonotope)  # a wrong group is refused even where it is not used
-    found: list[list[int]]
     if name == "coordinates" and given:
         name, found = "group", given
     elif name == "none" or zonotope.size == 0:
         found = []
     elif name == "coordinates":
-        found = coordinate_symmetries(zonotope, up_to_sign=up_to_sign)
+        found = _coordinate_symmetries(zonotope, up_to_sign=up_to_sign)
     else:
-        found = linear_symmetries(zonotope)
+        found = _linear_symmetries(zonotope)
     return symmetry_from_images(zonotope, name, found)
 
 
@@ -80,3 +89,123 @@ def symmetry_from_images(zonotope: ReducedZonotope, name: str, images: list[list
     positive = np.array(images, np.int32).reshape(len(images), zonotope.size)
     both = np.stack([positive, positive ^ 1], axis=2).reshape(len(images), 2 * zonotope.size)
     return Symmetry(zonotope, name, both)
+
+
+class _Graph:
+    """Builds a coloured graph whose nodes 2j and 2j + 1 are edge j and its negative."""
+
+    def __init__(self, zonotope: ReducedZonotope, edge_colours: Sequence[Hashable]) -> None:
+        self.size = zonotope.size
+        self.colours: list[Hashable] = [
+            ("edge", colour, j == zonotope.infinity)
+            for j, colour in enumerate(edge_colours)
+            for _ in "+-"
+        ]
+        self.links: list[Sequence[int]] = []
+        for j in range(self.size):
+            pair = self.node("pair")
+            self.links += [(pair, 2 * j), (pair, 2 * j + 1)]
+
+    def node(self, colour: Hashable) -> int:
+        self.colours.append(colour)
+        return len(self.colours) - 1
+
+    def automorphisms(self) -> list[list[int]]:
+        """Return generators of its group, each as the images of the nodes 2j."""
+        from igraph import Graph
+
+        numbers: dict[Hashable, int] = {}
+        colours = [numbers.setdefault(colour, len(numbers)) for colour in self.colours]
+        try:
+            generators = Graph(len(colours), self.links).automorphism_group(sh="fsm", color=colours)
+        except SystemError as error:  # what igraph makes of a signal in its search
+            raise error.__cause__ or error from None
+        return [images[: 2 * self.size : 2] for images in generators]
+
+
+def _coordinate_symmetries(zonotope: ReducedZonotope, *, up_to_sign: bool) -> list[list[int]]:
+    """Find the permutations of coordinates that permute the segments."""
+    given = zonotope.given
+    # Node 2j stands for the point where segment j ends, and node 2j + 1 for where it starts.
+    reach = [Fraction(1, 2)] * zonotope.size
+    if not (up_to_sign or given.affine or given.centre is not None):
+        reach = [Fraction(0)] * zonotope.size
+        for hyperplane, share in zip(zonotope.lines.of_row, zonotope.share_of_row, strict=True):
+            if share > 0:
+                reach[hyperplane] += share
+    ends = [
+        [(part.numerator * entry, part.denominator) for entry in edge]
+        for ahead, edge in zip(reach, zonotope.edges, strict=True)
+        for part in (ahead, ahead - 1)
+    ]
+    columns = Counter(zip(*ends, strict=True))  # equal coordinates move as one
+    if len({tuple(sorted(column)) for column in columns}) == len(columns):
+        return []
+    graph = _Graph(zonotope, [None] * zonotope.size)
+    for column, copies in columns.items():
+        coordinate = graph.node(("coordinate", copies))
+        holders = defaultdict(list)
+        for end, value in enumerate(column):
+            if value[0]:
+                holders[value].append(end)
+        for value, holding in holders.items():
+            entry = graph.node(("entry", value))
+            graph.links += [(entry, other) for other in (coordinate, *holding)]
+    return graph.automorphisms()
+
+
+def invariant_form(rows: Sequence[Sequence[int]]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return the rows as E, and an integer F with E Fᵀ a positive multiple of E (EᵀE)⁻¹ Eᵀ.
+
+    Just the linear signed permutations of the rows keep these products.
+    """
+    from flint import fmpz_mat
+
+    edges = _without_content(rows)
+    matrix: Any = fmpz_mat(edges.tolist())
+    inverse, _ = (matrix.transpose() * matrix).inv().numer_denom()
+    return edges, _without_content((matrix * inverse).tolist())
+
+
+def _without_content(rows: Sequence[Sequence[Any]]) -> NDArray[Any]:
+    matrix = np.array([[int(entry) for entry in row] for row in rows], dtype=object)
+    return matrix // gcd(*matrix.flat)
+
+
+def _linear_symmetries(zonotope: ReducedZonotope) -> list[list[int]]:
+    """Find all linear maps that permute the edges up to sign."""
+    edges, duals = invariant_form(zonotope.on_axes(zonotope.edges))
+    lengths = (edges * duals).sum(axis=1).tolist()
+    anchors = _anchors(zonotope, lengths)
+    if len(anchors) * zonotope.size > MAX_PRODUCTS:
+        raise InputError(
+            f"{zonotope.size:,} generators so alike are too many to search for the full "
+            "symmetry: give a group, or use symmetry 'coordinates'"
+        )
+    products = edges[anchors].dot(duals.T)
+    codes = {size: code for code, size in enumerate(sorted({0, *np.abs(products).flat}))}
+    coded = np.array([[codes[abs(product)] for product in row] for row in products])
+    negative = (products < 0).astype(np.int64)
+    graph = _Graph(zonotope, lengths)
+    # Links have no colours, so each bit of a product's code gets its own copy of the nodes.
+    for bit in range((len(codes) - 1).bit_length()):
+        first = len(graph.colours)
+        graph.links += [(node, graph.node(("bit", bit))) for node in range(2 * zonotope.size)]
+        rows, others = np.nonzero(coded >> bit & 1)
+        sources, targets = 2 * np.array(anchors)[rows], 2 * others + negative[rows, others]
+        # Between two anchors, one link is enough.
+        wanted = (sources >> 1 < others) | ~np.isin(others, anchors)
+        pairs = np.stack([sources, targets], axis=1)[wanted]
+        graph.links += (first + np.concatenate([pairs, pairs ^ 1])).tolist()
+    return graph.automorphisms()
+
+
+def _anchors(zonotope: ReducedZonotope, lengths: list[int]) -> list[int]:
+    """Choose whole classes of length that span the space, since every symmetry permutes those.
+
+    Products with these determine an edge, so no other products need be compared.
+    """
+    alike = Counter(lengths)
+    order = sorted(range(zonotope.size), key=lambda j: (alike[lengths[j]], lengths[j]))
+    needed = {lengths[order[i]] for i in independent_rows([zonotope.normals[j] for j in order])}
+    return [j for j, length in enumerate(lengths) if length in needed]

@@ -1,4 +1,4 @@
-"""The choices of `--symmetry`. This module is light, since every command imports it."""
+"""Names the choices of `--symmetry`. This module is light, since every command imports it."""
 
 from mpiwhale.errors import InputError
 

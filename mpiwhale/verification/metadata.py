@@ -5,8 +5,8 @@ from typing import Any
 
 import h5py
 
-from mpiwhale.listing.highest_degree import GROUP
 from mpiwhale.listing.summary import summarise
+from mpiwhale.listing.totals import GROUP
 from mpiwhale.numbers.printing import format_number
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.verification.checker import Checker, Flaw, Sums, part_of

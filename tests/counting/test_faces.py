@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.counting.faces import Faces, FlatSizes
+from mpiwhale.counting.problem import Faces, FlatSizes
 from mpiwhale.model.zonotope import Zonotope
 from tests.counting import cases
 

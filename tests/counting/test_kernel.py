@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 from flint import fmpz
 
-from mpiwhale.counting import flats, whale
-from mpiwhale.counting.faces import FlatSizes
+from mpiwhale.counting import choice, flats
 from mpiwhale.counting.fields import Fields, wide_fields
-from mpiwhale.counting.problem import Totals
+from mpiwhale.counting.problem import FlatSizes, Totals
 from mpiwhale.errors import Error
 from mpiwhale.model.families import family
 from mpiwhale.model.zonotope import Zonotope
@@ -145,7 +144,7 @@ def test_faces_are_the_same_in_all_lanes_and_in_rows_of_any_length(source):
 
 def test_fields_lie_above_the_largest_determinants():
     largest = {5: 5, 6: 9, 7: 32, 8: 56, 9: 144, 10: 320}  # OEIS A003432
-    for dimension, variant in product(whale.LARGEST_MINORS, (0, 1)):
+    for dimension, variant in product(choice.LARGEST_MINORS, (0, 1)):
         (prime,) = plan_count(dimension, "full", "auto", variant).fields.primes
         assert flats.is_prime(prime)
         assert prime > largest[dimension]

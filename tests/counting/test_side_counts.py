@@ -11,8 +11,7 @@ import h5py
 import pytest
 
 import mpiwhale
-from mpiwhale.counting.faces import Faces
-from mpiwhale.counting.problem import Flats
+from mpiwhale.counting.problem import Faces, Flats
 from mpiwhale.counting.result import read_count
 from mpiwhale.jobs import side_counts
 from tests.support.running import command, environment, refusal, run, run_json

@@ -9,8 +9,7 @@ from mpiwhale.errors import Error
 from mpiwhale.exact import sets
 from mpiwhale.exact.simplex import separate
 from mpiwhale.inputs.files import as_zonotope
-from mpiwhale.listing.kernel import VertexSolver, sum_triples
-from mpiwhale.listing.tableau import starting_tableau
+from mpiwhale.listing.kernel import VertexSolver, starting_tableau, sum_triples
 from mpiwhale.native.loader import resolve_kernel
 from tests.support.problems import general_problem
 

@@ -5,8 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from mpiwhale.symmetry.canonical import least_images, least_images_plain
-from mpiwhale.symmetry.orbits import Orbits
+from mpiwhale.symmetry.orbits import Orbits, least_images, least_images_plain
 from tests.listing.test_kernel import random_vertices
 from tests.support.problems import general_problem
 

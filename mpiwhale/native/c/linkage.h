@@ -1,6 +1,6 @@
 /* Declares what Python may use of a library.
  *
- * EXPORT and SHARED also store their own text in the library. native/declarations.py reads it
+ * EXPORT and SHARED also store their own text in the library. native/loader.py reads it
  * there and checks every argument and field against it, so nothing is declared twice. */
 #pragma once
 
