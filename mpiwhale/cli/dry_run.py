@@ -82,7 +82,7 @@ def run(job: Job, args: argparse.Namespace) -> None:
     if launch and launch.rank:
         return
     job = job._replace(ranks=launch.size if launch else 1)
-    settings = Settings.checked(
+    settings = Settings(
         last_layer=job.last_layer,
         memory=args.memory,
         time_limit=args.time_limit,

@@ -35,7 +35,7 @@ _COUNTS = ("candidates", "distinct", "broadcast_bytes", "exchange_bytes")
 
 
 class Run:
-    """Joins a problem to its store, ranks, memory and clocks, from a job's start to its stop."""
+    """Joins a problem to its store, ranks, memory and clocks. The `notes` go into its record."""
 
     def __init__(
         self,
@@ -43,8 +43,9 @@ class Run:
         store: LayerStore,
         settings: Settings,
         stopper: Stopper,
-        record: "RunRecord",
+        **notes: Any,
     ) -> None:
+        self._record = RunRecord(store, problem.kernel, **notes)
         self.problem, self.store, self.settings, self.stopper = problem, store, settings, stopper
         self.team = team = store.team
         self.timer = PhaseTimer(team)
@@ -55,8 +56,7 @@ class Run:
         part = problem.broadcast_part(np.zeros(1, problem.row_dtype))
         self._broadcast_bytes = part.nbytes * team.size if settings.broadcast else 0
         self.totals = problem.totals(store.metadata.keep)
-        self._record = record
-        store.metadata.runs.append(record.entry)
+        store.metadata.runs.append(self._record.entry)
 
     def new_buffer(self, layout: RowLayout) -> RowBuffer:
         """Return an empty buffer, whose memory holds as many rows as that of a whole layer."""
@@ -74,14 +74,12 @@ class Run:
 
     def overlap(self, rounds: Iterable[Round]) -> None:
         """Run rounds side by side. What they spend outside their timed work is the exchange."""
-        pipeline, seconds = Pipeline(), self.timer.seconds
+        seconds = self.timer.seconds
         started = time.perf_counter() - sum(seconds.values())
         try:
             with self.stopper.interruptible():
-                pipeline.run(rounds)
+                Pipeline(seconds).run(rounds)
         finally:
-            for phase, waited in pipeline.seconds_waited.items():
-                seconds[phase] += waited
             seconds["exchange"] += time.perf_counter() - sum(seconds.values()) - started
 
     def agree(self, *counts: int) -> tuple[NDArray[np.int64], int]:
@@ -198,8 +196,8 @@ def _add_figures(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
 class RunRecord:
     """Records how one run was made, in an `entry` for the metadata."""
 
-    def __init__(self, team: Team, **settings: Any) -> None:
-        self._team = team
+    def __init__(self, store: LayerStore, kernel: str, **notes: Any) -> None:
+        self._team = team = store.team
         self._clock, self._cpu_clock = time.perf_counter(), time.process_time()
         mpi = launcher.running_mpi() if team.comm is not None else None
         self.entry = {
@@ -208,17 +206,15 @@ class RunRecord:
             "machine": platform.machine(),
             "mpi": launcher.library_name(mpi) if mpi else None,
             "ranks": team.size,
-            **settings,
+            "kernel": kernel,
+            "hdf5": store.hdf5,
+            **notes,
         }
 
     def update(self) -> None:
         """Bring the entry's time and memory up to date. Collective."""
-        mine = [
-            time.perf_counter() - self._clock,
-            time.process_time() - self._cpu_clock,
-            peak_bytes(),
-        ]
-        wall, cpu, memory = self._team.numbers(mine, np.float64).T
+        seconds = time.perf_counter() - self._clock, time.process_time() - self._cpu_clock
+        wall, cpu, memory = self._team.numbers([*seconds, peak_bytes()], np.float64).T
         self.entry["wall_seconds"] = round(float(wall.max()), 3)
         self.entry["cpu_seconds"] = round(float(cpu.sum()), 3)
         self.entry["peak_rank_bytes"] = int(memory.max())

@@ -1,7 +1,6 @@
 """Checks and holds the options that say how a layered job is run."""
 
 import operator
-from dataclasses import dataclass
 from typing import Any
 
 from mpiwhale.errors import InputError
@@ -20,20 +19,11 @@ def whole_number(value: Any, what: str) -> int:
     raise InputError(f"{what} must be a whole number from 0 up, not {value!r}")
 
 
-@dataclass(frozen=True)
 class Settings:
-    """Holds the options of a run. None of them changes a row."""
+    """Holds the options of a run, and refuses bad ones. None of them changes a row."""
 
-    last_layer: int | None = None
-    memory: int | None = None
-    time_limit: float | None = None
-    checkpoint_every: float = CHECKPOINT_SECONDS
-    broadcast: bool = True
-    progress: bool = False
-
-    @classmethod
-    def checked(
-        cls,
+    def __init__(
+        self,
         *,
         last_layer: int | None = None,
         memory: int | str | None = None,
@@ -41,13 +31,11 @@ class Settings:
         checkpoint_every: float | str = CHECKPOINT_SECONDS,
         broadcast: bool = True,
         progress: bool = False,
-    ) -> "Settings":
-        """Return the settings for a user's arguments, or raise InputError."""
-        return cls(
-            None if last_layer is None else whole_number(last_layer, "the last layer"),
-            None if memory is None else parse_size(memory),
-            None if time_limit is None else parse_duration(time_limit),
-            parse_duration(checkpoint_every),
-            broadcast,
-            progress,
-        )
+    ) -> None:
+        self.last_layer = None if last_layer is None else whole_number(last_layer, "the last layer")
+        self.memory = None if memory is None else parse_size(memory)
+        self.time_limit = None if time_limit is None else parse_duration(time_limit)
+        self.checkpoint_every = parse_duration(checkpoint_every)
+        self.broadcast, self.progress = broadcast, progress
+        #: Those that the record of a run names.
+        self.recorded: dict[str, Any] = {"broadcast": broadcast, "memory": self.memory}

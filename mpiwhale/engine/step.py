@@ -18,25 +18,24 @@ from mpiwhale.store.layer_store import StepState
 from mpiwhale.store.rows import RowLayout, SharedRows, in_batches, slices
 
 T = TypeVar("T")
+#: Shows what share of a step is done.
+Show = Callable[[float], None]
 PASS_SECONDS = 5.0
 _FIRST_ROUNDS = 8
 _LONGEST_PERIOD, _PERIODS_PER_RANK = 2**16, 16
 
 
 class Step:
-    """Builds a layer in passes over ranges of the hash, as many as the owners' tables need."""
+    """Builds a layer in passes over ranges of the hash, as many as the owners' tables need.
 
-    def __init__(
-        self,
-        run: Run,
-        layer: int,
-        state: StepState,
-        show: Callable[[float], None],
-        expected_entries: float,
-    ) -> None:
+    `growth` is the last step's number of distinct candidates for each parent.
+    """
+
+    def __init__(self, run: Run, layer: int, state: StepState, show: Show, growth: float) -> None:
         self._run, self._problem, self._exchange = run, run.problem, run.exchange
         self._layer, self._state, self._show = layer, state, show
-        self._entries_per_rank = expected_entries / run.team.size
+        expected = run.problem.expected_entries(layer, len(state.layers[-1]), growth)
+        self._entries_per_rank = expected / run.team.size
         self._round_rows = run.round_rows(layer)
 
     async def _round(self, work: "LocalWork", first: int) -> None:
@@ -222,9 +221,7 @@ class TallyStep:
     every pass, and what is done does not depend on the ranks.
     """
 
-    def __init__(
-        self, run: Run, layer: int, state: StepState, show: Callable[[float], None]
-    ) -> None:
+    def __init__(self, run: Run, layer: int, state: StepState, show: Show) -> None:
         self._run, self._layer, self._state, self._show = run, layer, state, show
         self._rows = state.layers[-1]
         self._round_rows = run.round_rows(layer)
@@ -253,13 +250,9 @@ class TallyStep:
         cuts = (cut for span in spans for cut in slices(span, self._round_rows))
         pieces = in_batches((self._rows.own.read(c.start, c.stop) for c in cuts), self._round_rows)
         tally: Tally = Counter()
+        shares = ((residues.start + len(residues) * n / rounds) / period for n in range(rounds))
         try:
-            run.overlap(
-                self._round(
-                    n, pieces, tally, (residues.start + len(residues) * n / rounds) / period
-                )
-                for n in range(rounds)
-            )
+            run.overlap(self._round(n, pieces, tally, share) for n, share in enumerate(shares))
         except Halt as halt:
             run.stopper.obey(halt.reasons)
         self._state.tally.update(tally)
@@ -276,5 +269,6 @@ class TallyStep:
             done = residues.stop
             self._state.next_pass = HashRange(done, period)
             (is_short,), reasons = run.agree(time.monotonic() - started < PASS_SECONDS / 2)
-            length *= 2 if is_short.all() else 1
+            if is_short.all():
+                length *= 2
             yield reasons

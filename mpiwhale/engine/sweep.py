@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 from mpiwhale.engine.memory import return_freed_memory
 from mpiwhale.engine.problem import Problem
 from mpiwhale.engine.progress import Progress, Workload
-from mpiwhale.engine.run import Run, RunRecord, saved_when_stopped
+from mpiwhale.engine.run import Run, saved_when_stopped
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings
 from mpiwhale.engine.step import Step, TallyStep
 from mpiwhale.errors import InputError
@@ -42,19 +42,7 @@ def sweep(
     time left from its `workload`.
     """
     with nullcontext(stopper) if stopper else listening(store, settings) as stopper:
-        run = Run(problem, store, settings, stopper, run_record(store, problem.kernel, settings))
-        return _Sweep(run, workload).run()
-
-
-def run_record(store: LayerStore, kernel: str, settings: Settings) -> RunRecord:
-    """Start the record of a run into this store."""
-    return RunRecord(
-        store.team,
-        kernel=kernel,
-        hdf5=store.hdf5,
-        broadcast=settings.broadcast,
-        memory=settings.memory,
-    )
+        return _Sweep(Run(problem, store, settings, stopper, **settings.recorded), workload).run()
 
 
 def listening(store: LayerStore, settings: Settings) -> AbstractContextManager[Stopper]:
@@ -96,7 +84,7 @@ class _Sweep:
         """Build the layers, and return whether they ran out."""
         growth = self._last_growth()
         while True:
-            layer, state = self._metadata.manifest[-1]["layer"], self._state
+            layer, state = self._metadata.newest_layer, self._state
             reasons, passes = self._take_step(layer, growth)
             children = state.children or None
             is_last = children is None or layer == self._settings.last_layer
@@ -119,8 +107,7 @@ class _Sweep:
         if layer == self._problem.childless_layer:
             step = TallyStep(self._run, layer, state, self._show)
         else:
-            expected = self._problem.expected_entries(layer, len(state.layers[-1]), growth)
-            step = Step(self._run, layer, state, self._show, expected)
+            step = Step(self._run, layer, state, self._show, growth)
         reasons = passes = 0
         for reasons in step.passes():
             passes += 1
@@ -179,8 +166,8 @@ class _Sweep:
         if state and self._team.is_root:
             done = state.next_pass
             within = f", of which {done.number / done.of:.0%} is done" if done else ""
-            layer = self._metadata.manifest[-1]["layer"]
-            logger.info("resuming from %s %d%s", self._problem.words[0], layer, within)
+            stage = self._problem.words[0]
+            logger.info("resuming from %s %d%s", stage, self._metadata.newest_layer, within)
         return state
 
     def _last_growth(self) -> float:

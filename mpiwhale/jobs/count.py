@@ -55,7 +55,7 @@ def count(
     """
     team = Team.of(comm)
     with team.together():
-        settings = Settings.checked(
+        settings = Settings(
             memory=memory,
             time_limit=time_limit,
             checkpoint_every=checkpoint_every,

@@ -75,7 +75,7 @@ def generate(
     """
     team = Team.of(comm)
     with team.together():
-        settings = Settings.checked(
+        settings = Settings(
             last_layer=last_layer,
             memory=memory,
             time_limit=time_limit,

@@ -12,9 +12,9 @@ from mpiwhale.counting.choice import Plan, digest, plan_count
 from mpiwhale.counting.flats import Origins
 from mpiwhale.counting.problem import Flats, FlatSizes
 from mpiwhale.engine.memory import return_freed_memory
-from mpiwhale.engine.run import saved_when_stopped
+from mpiwhale.engine.run import RunRecord, saved_when_stopped
 from mpiwhale.engine.settings import Settings
-from mpiwhale.engine.sweep import new_metadata, run_record, sweep
+from mpiwhale.engine.sweep import new_metadata, sweep
 from mpiwhale.errors import InputError
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.model.zonotope import unchecked_zonotope
@@ -49,8 +49,8 @@ class SideCounts:
 
     @contextmanager
     def _recorded(self, part: str) -> Iterator[None]:
-        self._record = run_record(self._store, self._plan.kernel, self._settings)
-        self._record.entry["part"] = part
+        notes = {**self._settings.recorded, "part": part}
+        self._record = RunRecord(self._store, self._plan.kernel, **notes)
         self.runs.append(self._record.entry)
         self._saved_at = time.monotonic()
         with saved_when_stopped(self._save):

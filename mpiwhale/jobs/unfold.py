@@ -8,7 +8,7 @@ import numpy as np
 
 from mpiwhale.engine.problem import Rows
 from mpiwhale.engine.progress import Progress
-from mpiwhale.engine.run import Run, RunRecord, saved_when_stopped
+from mpiwhale.engine.run import Run, saved_when_stopped
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings, whole_number
 from mpiwhale.engine.sweep import new_metadata
 from mpiwhale.errors import InputError
@@ -45,7 +45,7 @@ def unfold(
     """
     team = Team.of(comm)
     with team.together():
-        settings = Settings.checked(
+        settings = Settings(
             memory=memory,
             time_limit=time_limit,
             checkpoint_every=checkpoint_every,
@@ -93,10 +93,8 @@ class _Unfolding:
     ) -> None:
         self.file, self.paper, self.store = file, paper, store
         self.team, self.whale = store.team, paper.whale
-        record = RunRecord(
-            self.team, kernel=self.whale.kernel, hdf5=store.hdf5, unfolded=file.path.name
-        )
-        self.run = Run(self.whale, store, settings, Stopper(self.team, settings.time_limit), record)
+        stopper = Stopper(self.team, settings.time_limit)
+        self.run = Run(self.whale, store, settings, stopper, unfolded=file.path.name)
         self.budget, self.timer = self.run.budget, self.run.timer
         self.view_dtype = np.dtype(
             [("hash", "u8"), ("degree", "i2"), ("certificate", "i2", (self.whale.dimension,))]
@@ -152,10 +150,8 @@ class _Unfolding:
 
     def _check_totals(self, layer: int, found: Tally) -> None:
         claimed = self.file.metadata.tally
-        keys = {
-            key for key in (*found, *claimed) if key[:2] in (("orbits", layer), ("vertices", layer))
-        }
-        if any(found[key] != claimed[key] for key in keys):
+        own = (("orbits", layer), ("vertices", layer))
+        if any(found[key] != claimed[key] for key in (*found, *claimed) if key[:2] in own):
             raise InputError(
                 f"{self.file.path} is damaged: layer {layer} does not match its totals"
             )

@@ -11,14 +11,9 @@ from mpiwhale.hints import Communicator, FilePath
 from mpiwhale.listing.summary import summarise
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.reader import DAMAGE_ERRORS, LayerFile
+from mpiwhale.verification import metadata
 from mpiwhale.verification.checker import Checker, Flaw
 from mpiwhale.verification.general import GeneralChecker, Walls
-from mpiwhale.verification.metadata import (
-    check_kept_vertices,
-    check_layout,
-    check_tally,
-    check_totals,
-)
 from mpiwhale.verification.scan import Scan
 from mpiwhale.verification.whale import WhaleChecker
 
@@ -52,7 +47,7 @@ def _checker_of(file: LayerFile) -> Checker:
             checker = WhaleChecker(file.metadata.problem)
         else:
             checker = GeneralChecker(file.metadata.problem)
-        check_layout(file, checker)
+        metadata.check_layout(file, checker)
         summarise(file.metadata)
     except Flaw as flaw:
         raise _failure(file, flaw.text) from None
@@ -71,7 +66,7 @@ def _check_everything(scan: Scan, file: LayerFile, checker: Checker) -> None:
         scan.all_walls(Walls(checker, file))
     if file.metadata.complete:
         checker.check_closure(file.metadata.last_layer, sums)
-    check_tally(file, sums)
+    metadata.check_tally(file, sums)
 
 
 def _compare_with_count(team: Team, file: LayerFile, checker: Checker, *, progress: bool) -> None:
@@ -80,18 +75,18 @@ def _compare_with_count(team: Team, file: LayerFile, checker: Checker, *, progre
     counted = count(checker.source, comm=team.comm, progress=progress)
     listed = summarise(file.metadata)
     for name in ("vertices", "edges"):
-        if getattr(counted, name) != getattr(listed, name):
-            raise Flaw(
-                f"it has {getattr(listed, name):,} {name}, "
-                f"but the count gives {getattr(counted, name):,}"
-            )
+        in_file, in_count = getattr(listed, name), getattr(counted, name)
+        if in_file != in_count:
+            raise Flaw(f"it has {in_file:,} {name}, but the count gives {in_count:,}")
 
 
 def _check_options(sample: int | None, seed: int | None) -> None:
     if sample is not None and whole_number(sample, "the sample") == 0:
         raise InputError("the sample must have at least one row")
-    if seed is not None and whole_number(seed, "the seed") >= 0 and sample is None:
-        raise InputError("a seed needs a sample")
+    if seed is not None:
+        whole_number(seed, "the seed")
+        if sample is None:
+            raise InputError("a seed needs a sample")
 
 
 def verify(
@@ -127,14 +122,14 @@ def verify(
         checked = stored if sample is None else min(int(sample), stored)
         try:
             if not file.has_rows:
-                checked = check_kept_vertices(file, checker)
+                checked = metadata.check_kept_vertices(file, checker)
             elif checked == stored:
                 seed = None
                 _check_everything(scan, file, checker)
             else:
                 seed = team.from_root(lambda: secrets.randbits(32)) if seed is None else int(seed)
                 scan.sample(checked, seed)
-            check_totals(file)
+            metadata.check_totals(file)
             if count:
                 _compare_with_count(team, file, checker, progress=progress)
         except Flaw as flaw:

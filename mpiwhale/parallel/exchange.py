@@ -25,25 +25,18 @@ _MOST_BYTES = 2**31 - 1  # MPI counts and displacements are C ints
 
 
 class HashRange(NamedTuple):
-    """One of equal ranges of the hash: the range `number`, from 0, `of` so many."""
+    """Names one of equal ranges of the hash: the range `number`, from 0, `of` so many."""
 
     number: int = 0
     of: int = 1
 
 
-class Grouped(NamedTuple):
-    """The records of one range of the hash, in order of owner."""
-
-    records: NDArray[Any]  # those in the range, owner by owner
-    counts: NDArray[np.int64]  # for each owner
-
-
-def group_by_owner(records: NDArray[Any], ranks: int, hashes: HashRange) -> Grouped:
-    """Group the records that lie in a range by owner, and keep their order otherwise."""
+def group_by_owner(records: Records, ranks: int, hashes: HashRange) -> tuple[Records, Counts]:
+    """Return the records that lie in a range, stably sorted by owner, and each owner's count."""
     if (records.dtype.names or ("",))[0] != "hash":
         raise ValueError("routing needs records that start with a hash")
     if ranks == hashes.of == 1:
-        return Grouped(records, np.array([len(records)]))
+        return records, np.array([len(records)])
     records = np.ascontiguousarray(records)
     grouped = np.empty(len(records), records.dtype)
     counts, cursors = np.zeros((2, ranks), np.int64)
@@ -53,15 +46,15 @@ def group_by_owner(records: NDArray[Any], ranks: int, hashes: HashRange) -> Grou
     )  # fmt: skip
     if kept < 0:
         raise MemoryError
-    return Grouped(grouped[:kept], counts)
+    return grouped[:kept], counts
 
 
-def group_by_owner_plain(records: NDArray[Any], ranks: int, hashes: HashRange) -> Grouped:
+def group_by_owner_plain(records: Records, ranks: int, hashes: HashRange) -> tuple[Records, Counts]:
     """Do as `group_by_owner` does, as its twin."""
     parts = (divmod(int(value) * ranks * hashes.of >> 64, ranks) for value in records["hash"])
     owners = np.array([owner if n == hashes.number else ranks for n, owner in parts], np.int64)
     counts = np.bincount(owners, minlength=ranks + 1)[:ranks]
-    return Grouped(records[np.argsort(owners, kind="stable")[: counts.sum()]], counts)
+    return records[np.argsort(owners, kind="stable")[: counts.sum()]], counts
 
 
 def as_bytes(records: Records) -> NDArray[np.uint8]:

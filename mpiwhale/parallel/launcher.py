@@ -79,11 +79,6 @@ def announced() -> Launch | None:
     return None
 
 
-def is_launched() -> bool:
-    """Say whether mpirun, srun or their like started this process."""
-    return announced() is not None
-
-
 def is_first() -> bool:
     """Say whether this is rank 0, or on its own, without starting MPI."""
     if mpi := running_mpi():

@@ -25,11 +25,10 @@ class Completion:
 
 
 class Pipeline:
-    """Runs rounds, and adds up how long they wait."""
+    """Runs rounds, and adds to `seconds_waited`, by phase, how long they wait in MPI's calls."""
 
-    def __init__(self) -> None:
-        #: For other ranks, or in MPI's own copying, by the calls' phases.
-        self.seconds_waited: dict[str, float] = defaultdict(float)
+    def __init__(self, seconds_waited: dict[str, float] | None = None) -> None:
+        self._seconds_waited = seconds_waited or defaultdict(float)
         self._in_flight: dict[Round, Completion] = {}
 
     def run(self, rounds: Iterable[Round]) -> None:
@@ -53,7 +52,7 @@ class Pipeline:
         for round_, completion in list(self._in_flight.items()):
             started = time.perf_counter()
             completion.request.Wait()
-            self.seconds_waited[completion.phase] += time.perf_counter() - started
+            self._seconds_waited[completion.phase] += time.perf_counter() - started
             self._advance(round_)
 
     def _advance(self, round_: Round) -> None:
@@ -65,4 +64,4 @@ class Pipeline:
         # MPI moves messages only during its own calls.
         started = time.perf_counter()
         completion.request.Test()
-        self.seconds_waited[completion.phase] += time.perf_counter() - started
+        self._seconds_waited[completion.phase] += time.perf_counter() - started

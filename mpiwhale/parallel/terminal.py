@@ -17,7 +17,7 @@ def columns() -> int | None:
     # mpirun hands its ranks a pipe, and copies that to its own stderr.
     with suppress(OSError):
         inherited = os.readlink(f"/proc/{os.getppid()}/fd/2")
-        if launcher.is_launched() and inherited.startswith(("/dev/pts/", "/dev/tty")):
+        if launcher.announced() and inherited.startswith(("/dev/pts/", "/dev/tty")):
             with suppress(OSError), open(os.open(inherited, os.O_WRONLY | os.O_NOCTTY), "w") as tty:
                 return _width(tty)
             return _USUAL_COLUMNS

@@ -97,13 +97,10 @@ class FileStore(LayerStore):
             return False
         place, name = damage
         if self.team.is_root:
-            logger.warning(
-                "the %s of layer %d are damaged in the checkpoint: building that layer again",
-                name,
-                manifest[place]["layer"],
-            )
+            what = f"the {name} of layer {manifest[place]['layer']}"
+            logger.warning("%s are damaged in the checkpoint: building that layer again", what)
         del manifest[place:]
-        metadata.last_layer = manifest[-1]["layer"] if manifest else -1
+        metadata.last_layer = metadata.newest_layer
         metadata.statistics = [s for s in metadata.statistics if s["layer"] < metadata.last_layer]
         # A row may count in later layers too, so the tally is added up anew.
         metadata.tally, metadata.unchecked, metadata.checkpoint = Counter(), Counter(), {}
@@ -156,14 +153,15 @@ class FileStore(LayerStore):
         return time.monotonic() - self._committed_at >= pause
 
     def commit(self, state: StepState | None = None) -> None:
-        started, metadata = time.monotonic(), self.metadata
+        started = time.monotonic()
         self._flush()
         self._save(state)
 
         def write_journal() -> None:
             self.work.require_held()
-            journal.commit(self.work.file, self.work.journal, metadata.record())
-            self._state_files.keep_only(metadata.saved_parts() + metadata.previous_parts())
+            record = self.metadata.record()
+            journal.commit(self.work.file, self.work.journal, record)
+            self._state_files.keep_only(record, self.metadata.previous)
 
         self.team.from_root(write_journal)
         self._committed_at = time.monotonic()
@@ -229,19 +227,19 @@ class TotalsStore(FileStore):
         return None
 
     def _go_back(self) -> None:
-        metadata, layer = self.metadata, self.metadata.manifest[-1]["layer"]
+        metadata, layer = self.metadata, self.metadata.newest_layer
         earlier = Metadata(metadata.problem, graded=metadata.graded, keep=metadata.keep)
         if metadata.previous:
             earlier = Metadata.from_record(metadata.previous)
         if self.team.is_root:
-            to = earlier.manifest[-1]["layer"] if earlier.manifest else 0
+            to = max(earlier.newest_layer, 0)
             logger.warning("the checkpoint of layer %d is damaged: going back to %d", layer, to)
         vars(metadata).update(vars(earlier), runs=metadata.runs)
 
     def _save(self, state: StepState | None) -> None:
         assert state
         # The older commit makes way first, so that the disk never holds three.
-        self.team.from_root(lambda: self._state_files.keep_only(self.metadata.previous_parts()))
+        self.team.from_root(lambda: self._state_files.keep_only(self.metadata.previous))
         self.metadata.checkpoint["layers"] = list(map(self._state_files.save, state.layers))
         super()._save(state)
 

@@ -82,6 +82,11 @@ class Metadata:
     previous: dict[str, Any] | None = None
 
     @property
+    def newest_layer(self) -> int:
+        """Return the manifest's last layer, which may lack its deferred datasets, or else -1."""
+        return int(self.manifest[-1]["layer"]) if self.manifest else -1
+
+    @property
     def whole_layers(self) -> list[Part]:
         """Return the manifest's entries for the layers that have all their datasets."""
         return [entry for entry in self.manifest if entry["layer"] <= self.last_layer]
@@ -144,17 +149,3 @@ class Metadata:
         metadata.unchecked = tally_from(record["balance"])
         metadata.checkpoint, metadata.previous = record["checkpoint"], record.get("previous")
         return metadata
-
-    def saved_parts(self) -> list[Part]:
-        """Return the files beside the work file that the checkpoint needs."""
-        return _parts_of(self.checkpoint)
-
-    def previous_parts(self) -> list[Part]:
-        """Return those that the commit before needs, if it is kept."""
-        return _parts_of(self.previous["checkpoint"]) if self.previous else []
-
-
-def _parts_of(checkpoint: dict[str, Any]) -> list[Part]:
-    step = checkpoint.get("step", {})
-    lists = [*checkpoint.get("layers", []), step.get("children", []), step.get("degrees", [])]
-    return [part for parts in lists for part in parts]

@@ -52,7 +52,7 @@ class LayerStore:
 
     def close_layer(self, deferred: SharedRows | None = None) -> None:
         """Finish the last layer, with its deferred fields if it has any."""
-        self.metadata.last_layer = layer = self.metadata.manifest[-1]["layer"]
+        self.metadata.last_layer = layer = self.metadata.newest_layer
         if deferred is not None:
             self._write(layer, deferred, deferred.own.layout.fields)
 

@@ -36,7 +36,8 @@ class Lock:
         self._team, self._output, self._written = team, output, written
         self._folder = work_folder(output)
         self._locks = FileLocks(self._folder)
-        self._token = Token(self._folder)
+        #: Its folder is this job's alone, and ends with it.
+        self.token = Token(self._folder)
         self._owns = False
 
     def acquire(self) -> Path:
@@ -44,9 +45,9 @@ class Lock:
         team = self._team
         name, kernel = team.from_root(self._claim)
         if not team.is_root:
-            self._token = Token(self._folder, name)
+            self.token = Token(self._folder, name)
         with team.together():
-            if not self._token.path.is_dir():
+            if not self.token.path.is_dir():
                 raise InputError(f"{self._output.parent} is not shared by all ranks")
             # While rank 0 has the locks to itself, the others learn whether those reach them.
             excluded = (
@@ -62,9 +63,9 @@ class Lock:
                 self._share()
         reach = "cluster" if team.any(this_kernel() != kernel) else "host"
         reach = "" if team.any(not excluded) else reach
-        team.from_root(lambda: self._token.sign(reach))
+        team.from_root(lambda: self.token.sign(reach))
         self._owns = True
-        return self._token.way
+        return self.token.way
 
     def _insist(self, attempt: Callable[[], bool]) -> None:
         deadline = time.monotonic() + PATIENCE_SECONDS
@@ -80,21 +81,21 @@ class Lock:
         try:
             self._insist(self._try_claim)
             self._owns = True
-            self._token.sign("")
+            self.token.sign("")
         except OSError as error:
             cause = os.strerror(error.errno or errno.EIO).lower()
             parent = self._output.parent
             raise InputError(f"cannot write in the folder {parent}: {cause}") from error
         if not self._locks.supported:
             logger.warning("no file locks here: only a heartbeat keeps a second job out")
-        return self._token.name, this_kernel()
+        return self.token.name, this_kernel()
 
     def _try_claim(self) -> bool:
         with suppress(FileNotFoundError):  # another job came or went in between
             self._folder.mkdir(exist_ok=True)
             if self._locks.take(fcntl.LOCK_EX) and self._locks.are_current():
-                holder = self._token.holder()
-                if self._succeed(holder) if holder else self._token.make():
+                holder = self.token.holder()
+                if self._succeed(holder) if holder else self.token.make():
                     return True
         self._locks.release()
         return False
@@ -109,10 +110,10 @@ class Lock:
         root_is_gone = record.is_local and (is_gone or record.birth is not None) and not doubt
         if not root_is_gone and not holder.is_silent():
             return False
-        self._token.take_from(holder)
+        self.token.take_from(holder)
         if not is_gone:
             try:
-                for path in list(self._written(self._token.way)):
+                for path in list(self._written(self.token.way)):
                     self._renew(path)
             except FileNotFoundError:
                 raise self._lost() from None
@@ -124,9 +125,9 @@ class Lock:
             raise InputError(
                 f"the last job on {self._output} may still have its files open, and there is no "
                 f"room for a copy of {format_size(size)}: "
-                f"if that job has ended, remove {self._token.home}"
+                f"if that job has ended, remove {self.token.home}"
             )
-        copy = self._token.path / "copy"
+        copy = self.token.path / "copy"
         copy.unlink(missing_ok=True)
         try:
             shutil.copy(path, copy)
@@ -142,18 +143,13 @@ class Lock:
         )
 
     @property
-    def private(self) -> Path:
-        """Return a folder in the work folder that is this job's alone, and ends with it."""
-        return self._token.path
-
-    @property
     def is_held(self) -> bool:
         """Say whether this job owns the folder."""
-        return self._owns and self._token.stands()
+        return self._owns and self.token.stands()
 
     def require_held(self) -> None:
         """Raise Error if this job has lost the folder."""
-        if self._owns and not self._token.stands():
+        if self._owns and not self.token.stands():
             raise self._lost()
 
     def release(self, *, in_step: bool, remove: bool) -> None:
@@ -165,9 +161,9 @@ class Lock:
         if self._team.is_root and in_step and self._owns:
             if remove:
                 self._locks.remove()
-            self._token.give_up()
+            self.token.give_up()
         elif self._team.is_root:
-            self._token.abandon()
+            self.token.abandon()
         self._locks.release()
         self._owns = False
         if remove:
@@ -176,7 +172,7 @@ class Lock:
 
 
 class FileLocks:
-    """Holds an flock, the only lock on a checkpoint of format 1, and an fcntl lock, for GPFS.
+    """Holds an flock, all that the first writers of format 1 take, and an fcntl lock, for GPFS.
 
     A cluster may share both kinds, one or none. Each has a file of its own, since NFS and BSD make
     the two kinds conflict.

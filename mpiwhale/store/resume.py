@@ -127,10 +127,9 @@ def _checkpoint(work: WorkFolder, request: Request) -> Metadata | None:
                 f"{work.folder} holds the checkpoint of another problem: "
                 "choose another output, or use --force to discard it"
             )
-        reached = metadata.manifest[-1]["layer"] if metadata.manifest else 0
-        if request.last_layer is not None and request.last_layer < reached:
+        if request.last_layer is not None and request.last_layer < metadata.newest_layer:
             raise InputError(
-                f"the unfinished run in {work.folder} has reached layer {reached}: "
+                f"the unfinished run in {work.folder} has reached layer {metadata.newest_layer}: "
                 f"it cannot end at layer {request.last_layer}"
             )
     except InputError:

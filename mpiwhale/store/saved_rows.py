@@ -1,6 +1,6 @@
 """Reads a checkpoint's rows back, finds damage, and saves the rows that only resuming needs."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, NamedTuple
 
@@ -122,10 +122,15 @@ class StateFiles:
         shared.saved, shared.saved_segments = parts, 1
         return shared
 
-    def keep_only(self, parts: Iterable[Part]) -> None:
-        """Remove the files of all other parts. Only rank 0 calls it."""
+    def keep_only(self, *records: dict[str, Any] | None) -> None:
+        """Remove the files that none of these commits needs. Only rank 0 calls it."""
         self._work.require_held()
-        kept = {part["file"] for part in parts}
+        kept: set[str] = set()
+        for record in filter(None, records):
+            checkpoint = record["checkpoint"]
+            layers, step = checkpoint.get("layers", []), checkpoint.get("step", {})
+            for parts in (*layers, step.get("children", []), step.get("degrees", [])):
+                kept.update(part["file"] for part in parts)
         for path in self._work.state.glob("*.h5"):
             if path.name not in kept:
                 path.unlink()

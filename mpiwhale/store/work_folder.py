@@ -117,7 +117,7 @@ class WorkFolder:
         for path in (self.journal, self.journal.with_suffix(".new"), self.file, *of_mpi):
             path.unlink(missing_ok=True)
         # rmtree holds the folder open, so it must not be one that a successor could be using.
-        discarded = self._lock.private / "state"
+        discarded = self._lock.token.path / "state"
         shutil.rmtree(discarded, ignore_errors=True)
         with suppress(FileNotFoundError):
             self.state.rename(discarded)

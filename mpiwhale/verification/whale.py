@@ -135,8 +135,8 @@ class WhaleChecker(Checker):
             run = run * is_tied + 1
             stabiliser *= run
         if self._full:
-            stabiliser *= self._own_views(points)
-        return 2 * factorial(self._dimension + self._full) // stabiliser
+            return 2 * factorial(self._dimension + 1) // (stabiliser * self._own_views(points))
+        return 2 * factorial(self._dimension) // stabiliser
 
     def _has_impossible_degrees(self, layer: int, rows: Columns) -> NDArray[np.bool_]:
         below, above = (rows[name].astype(np.int32) for name in ("degrees_below", "degrees_above"))
@@ -194,7 +194,8 @@ class WhaleChecker(Checker):
         for (what, layer, *degree), count in sums.items():
             if what == "vertices":
                 edge_ends[layer] += count * degree[0]
-                middle_edges += count * (layer == self._half - 1)
+                if layer == self._half - 1:
+                    middle_edges += count
         edges_up = 0
         for ends in edge_ends:
             edges_up = ends - edges_up

@@ -17,6 +17,7 @@ def test_grouping_matches_the_plain_twin(width, ranks, passes):
     for hashes in (HashRange(number, passes) for number in range(passes)):
         fast, plain = (f(records, ranks, hashes) for f in (group_by_owner, group_by_owner_plain))
         assert all(np.array_equal(ours, theirs) for ours, theirs in zip(fast, plain, strict=True))
-        for owned in np.split(fast.records["hash"], fast.counts.cumsum()[:-1]):
+        grouped, counts = fast
+        for owned in np.split(grouped["hash"], counts.cumsum()[:-1]):
             in_order += sorted(owned.tolist())
     assert in_order == sorted(records["hash"].tolist())

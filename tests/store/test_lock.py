@@ -52,7 +52,7 @@ def suspended(output):
     """A job that has a checkpoint, and whose heartbeat has stopped."""
     work = WorkFolder(Team(), output).__enter__()
     fill(work)
-    work._lock._token._stop_beating()
+    work._lock.token._stop_beating()
     return work
 
 
