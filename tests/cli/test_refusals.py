@@ -74,8 +74,8 @@ def test_a_launcher_from_another_mpi(tmp_path):
         "whale.table:PointTable.admit",
         "whale.kernel:WhaleKernel.decide",
         "whale.kernel:WhaleKernel.edges_up",
-        "store.hdf5_writer:_Dataset.write",
-        "engine.statistics:PhaseTimer.end_layer",  # outside every guard, so the job is aborted
+        "store.writer:_Dataset.write",
+        "engine.run:PhaseTimer.end_layer",  # outside every guard, so the job is aborted
     ],
 )
 def test_an_exception_on_one_rank(victim, tmp_path):
