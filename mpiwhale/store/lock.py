@@ -1,4 +1,4 @@
-"""Gives a work folder to one job at a time. docs/cluster.md says what a user sees of it.
+"""Gives a work folder to one job at a time. See docs/reference/processes.md.
 
 File locks refuse a second job at once, where they reach. Where they do not, the owner's heartbeat
 does. A silent owner loses its token, and with it every path. It may be only suspended and have

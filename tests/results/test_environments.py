@@ -47,7 +47,7 @@ def test_under_mpirun_one_rank_answers(whale_file, tmp_path):
 
 
 def test_the_manual_names_the_whole_interface():
-    manual = (ROOT / "docs/python.md").read_text()
+    manual = (ROOT / "docs/reference/api.md").read_text()
     for name in mpiwhale.__all__:
         assert callable(getattr(mpiwhale, name)) and f"`{name}" in manual
     for holder in (mpiwhale.Result, mpiwhale.Vertex):
