@@ -96,10 +96,14 @@ class Ray:
     The point is not zero, and lies in the span of the edges e. The numbers are those of any
     ordered field. This is the dual method with long steps: one row of the tableau is the normal
     of a facet, which turns about its ridges until the ray meets it.
+
+    Where many edges lie in one facet, a long step may gain nothing and yet be the quickest way on.
+    So many of them as `patience` says are taken before Bland's rule. It can change which facet and
+    which weights are found, where there are several.
     """
 
-    def __init__(self, edges: Matrix, point: Sequence[Any]) -> None:
-        self._count = len(edges)
+    def __init__(self, edges: Matrix, point: Sequence[Any], *, patience: int = 0) -> None:
+        self._count, self._patience = len(edges), patience
         self._tableau = tableau = _Tableau([*edges, point])
         self._top = next(k for k, entry in enumerate(point) if entry != 0)
         tableau.pivot(self._top, self._count)
@@ -131,8 +135,10 @@ class Ray:
                 break
             passed.append(column)
         if tableau.entries[self._top, column] == 0:  # no progress
-            row = min(broken, key=tableau.basis.__getitem__)
-            passed, column = [], self._crossings(row, sign(values[row]))[0]
+            self._patience -= 1
+            if self._patience < 0:
+                row = min(broken, key=tableau.basis.__getitem__)
+                passed, column = [], self._crossings(row, sign(values[row]))[0]
         self._signs[passed] *= -1
         self._signs[tableau.basis[row]], self._signs[column] = sign(values[row]), 0
         tableau.pivot(row, column)
@@ -180,7 +186,7 @@ def only_signs(edges: Matrix, point: Sequence[int]) -> list[int] | None:
     """
     if not any(point):
         return None
-    ray = Ray(edges, point)
+    ray = Ray(edges, point, patience=STEEP_PIVOTS_PER_ROW * (len(edges) + len(point)))
     weights = ray.weights
     is_corner = ray.stretch == 1 and all(abs(weight) == 1 for weight in weights)
     return list(map(int, weights)) if is_corner else None

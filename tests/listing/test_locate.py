@@ -8,9 +8,11 @@ import pytest
 
 import mpiwhale
 from mpiwhale.errors import InputError
+from mpiwhale.exact import simplex
 from mpiwhale.exact.columns import decode
 from mpiwhale.inputs.files import as_zonotope
 from mpiwhale.listing.shape import GeneralShape
+from mpiwhale.model.reduced import whale_rows
 from tests.listing.cases import brute_force, seeded_zonotope
 from tests.listing.listing import exact_points
 from tests.support.problems import general_problem
@@ -54,3 +56,13 @@ def test_bad_questions_are_refused():
         shape.maximiser([1, -1])
     with pytest.raises(InputError, match="3 coordinates, not 2"):
         mpiwhale.query(shape.zonotope.given, [1, 1, 1])
+
+
+def test_a_point_among_many_ties_takes_few_pivots(monkeypatch):
+    """Bland's rule alone takes many times as many."""
+    rows, pivots, pivot = whale_rows(8), [], simplex._Tableau.pivot
+    point = rows[np.random.default_rng(1).random(len(rows)) < 0.4].sum(axis=0).tolist()
+    shape = GeneralShape(general_problem(rows, "none"))
+    monkeypatch.setattr(simplex._Tableau, "pivot", lambda *step: pivots.append(pivot(*step)))
+    assert shape.locate(point) is None
+    assert 0 < len(pivots) < 100
