@@ -82,11 +82,6 @@ def _whale_sum(dimension: int, symmetry: str) -> Burnside:
     return _sum_of(2 * factorial(moved), classes)
 
 
-def _threshold_normals(cycles: Cycles) -> Iterator[tuple[int, ...]]:
-    """Restrict all vectors of ±1, under a permutation whose other cycles change their signs."""
-    return product(*(range(-length, length + 1, 2) for length in cycles))
-
-
 def _signed_cycle_types(points: int) -> Iterator[tuple[int, Cycles]]:
     """Count signed permutations by the cycles that keep their signs, the identity last."""
     for kept in range(points + 1):
@@ -103,7 +98,9 @@ def _threshold_sum(variables: int, symmetry: str) -> Burnside:
     else:
         order = 2 * factorial(variables)
         *types, _ = ((size, (*cycles, 1)) for size, cycles in _cycle_types(variables))
-    return _sum_of(order, ((size, _threshold_normals(cycles)) for size, cycles in types))
+    # The vectors of ±1 are summed over each cycle that keeps its signs.
+    classes = ((size, product(*(range(-n, n + 1, 2) for n in cycles))) for size, cycles in types)
+    return _sum_of(order, classes)
 
 
 def _cycle_sums(element: NDArray[Any], signed_edges: NDArray[Any]) -> list[tuple[int, ...]]:
@@ -120,6 +117,13 @@ def _cycle_sums(element: NDArray[Any], signed_edges: NDArray[Any]) -> list[tuple
     return sums
 
 
+def _classes(group: Symmetry, signed_edges: NDArray[Any]) -> Iterator[tuple[int, list[Any]]]:
+    for sizes, elements in conjugacy_classes(group.chain):
+        may_fix = ~(elements == np.arange(len(signed_edges)) ^ 1).any(axis=1)
+        for size, element in zip(sizes[may_fix].tolist(), elements[may_fix], strict=True):
+            yield size, _cycle_sums(element, signed_edges)
+
+
 def listed_sum(group: Symmetry) -> Burnside:
     """Find the terms for any group, from its elements."""
     if group.order > MAX_ORDER:
@@ -130,14 +134,7 @@ def listed_sum(group: Symmetry) -> Burnside:
         )
     edges = group.zonotope.on_axes(group.zonotope.edges)
     signed = np.array([[sign * x for x in edge] for edge in edges for sign in (1, -1)], object)
-
-    def classes() -> Iterator[tuple[int, list[tuple[int, ...]]]]:
-        for sizes, elements in conjugacy_classes(group.chain):
-            may_fix = ~(elements == np.arange(len(signed)) ^ 1).any(axis=1)
-            for size, element in zip(sizes[may_fix].tolist(), elements[may_fix], strict=True):
-                yield size, _cycle_sums(element, signed)
-
-    return _sum_of(group.order, classes())
+    return _sum_of(group.order, _classes(group, signed))
 
 
 def _family_sum(zonotope: ReducedZonotope, symmetry: str) -> Burnside | None:

@@ -54,9 +54,9 @@ class Plan(NamedTuple):
             tiers = [0] * size if origins else self.tiers
             steps = CompiledFlats(self.fields, tiers, self.form, moduli, self.kernel, variant)
             costs = self._costs(steps.bits, origins)
-        problem = (Faces if origins else Flats)(self.spec, steps, costs)
-        problem.group_order = self.group_order
-        return problem
+        if origins:
+            return Faces(self.spec | {"faces": True}, steps, costs, self.group_order)
+        return Flats(self.spec, steps, costs, self.group_order)
 
     def _costs(self, bits: int, origins: Origins) -> Costs:
         size, rank = self.spec["hyperplanes"] + 1, self.spec["rank"] + 1
@@ -130,7 +130,7 @@ def _general_plan(zonotope: ReducedZonotope, symmetry: str, kernel: str, variant
         spec["arrangement"] = digest(zonotope.normals)
         return Plan(spec, kernel, Fields(zonotope.normals, []))
 
-    order, tiers = _tiers(orbit_leaders(group.hyperplane_permutations, zonotope.size), variant)
+    order, tiers = _tiers(orbit_leaders(group.generators[:, ::2] >> 1, zonotope.size), variant)
     normals = [zonotope.normals[hyperplane] for hyperplane in order]
     edges = zonotope.on_axes([zonotope.edges[hyperplane] for hyperplane in order])
     spec["arrangement"] = digest([*normals, tiers])

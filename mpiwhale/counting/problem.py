@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mpiwhale.counting import flats
 from mpiwhale.counting.fields import enough_primes
 from mpiwhale.counting.flats import FlatKernel, Moduli, Origins, failure
-from mpiwhale.counting.table import FlatTable
+from mpiwhale.counting.table import INDEX_BYTES, FlatTable
 from mpiwhale.engine.problem import Problem, Rows, Table
 from mpiwhale.store.format import Tally
 from mpiwhale.store.rows import RowLayout
@@ -71,17 +71,17 @@ class Flats(Problem):
     """Walks the flats of an arrangement, with the weights that count vertices and edges."""
 
     words = ("rank", "flats")
-    #: Of the group that moves the hyperplanes. It serves only estimates.
-    group_order = 1
 
-    def __init__(self, spec: dict[str, Any], steps: FlatKernel, costs: Costs) -> None:
+    def __init__(self, spec: dict[str, Any], steps: FlatKernel, costs: Costs, order: int) -> None:
+        #: Of the group that moves the hyperplanes. It serves only estimates.
+        self.group_order = order
         self.spec = spec | {"kind": "count", "primes": list(steps.moduli.primes)}
         self.steps, self.kernel, self.costs = steps, steps.kernel, costs
         self.rank, self.hyperplanes = steps.rank, steps.size
         self.last_rank = self.childless_layer = steps.last_rank
         # A flat costs far more than reading it back from disk.
         self.layout = RowLayout(steps.flat_dtype, memory_share=0.5)
-        self.bytes_per_entry = FlatTable.bytes_per_entry(steps)
+        self.bytes_per_entry = steps.candidate_dtype.itemsize + INDEX_BYTES
         self.candidate_dtype = steps.candidate_dtype
 
     def first_layer(self) -> Rows:
@@ -172,7 +172,8 @@ class FlatSizes(Flats):
     """Finds the sizes that flats have below the last stored rank, which a count of faces needs."""
 
     def __init__(self, problem: Flats) -> None:
-        super().__init__(problem.spec, problem.steps, problem.costs._replace(close=1e-6))
+        costs = problem.costs._replace(close=1e-6)
+        super().__init__(problem.spec, problem.steps, costs, problem.group_order)
         self.last_rank = self.childless_layer = max(problem.last_rank - 1, 0)
 
     def tally(self, layer: int, rows: Rows) -> Tally:
@@ -186,9 +187,6 @@ class FlatSizes(Flats):
 
 class Faces(Flats):
     """Walks the flats with one weight for each origin, from which the faces follow."""
-
-    def __init__(self, spec: dict[str, Any], steps: FlatKernel, costs: Costs) -> None:
-        super().__init__(spec | {"faces": True}, steps, costs)
 
     def _mobius(self, layer: int, rows: Rows) -> Any:
         return rows["weights"][:, 0 if layer else -1]

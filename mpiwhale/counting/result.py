@@ -129,7 +129,5 @@ def read_count(path: FilePath) -> Count | None:
         if zlib.crc32(attributes["result"].encode()) != attributes["result_crc32"]:
             raise ValueError("its checksum is wrong")
         values = json.loads(attributes["result"])
-        values |= {
-            key: tuple(x) for key, x in values.items() if isinstance(x, list) and key != "runs"
-        }
+        values |= {key: tuple(x) for key, x in values.items() if type(x) is list and key != "runs"}
         return Count(**{key: values[key] for key in Count.__dataclass_fields__ if key in values})

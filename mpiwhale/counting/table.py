@@ -17,6 +17,8 @@ from mpiwhale.store.rows import in_batches
 _C = Library("counting")
 _CHUNK_ENTRIES = 2**20  # as in c/table.c
 _LEAST_SLOTS = 3  # of the index, for each entry; twice as many after it has grown
+#: The most that the index takes for each entry.
+INDEX_BYTES = 4 * 2 * _LEAST_SLOTS
 _DRAINED_SLOTS = 2**15
 _LARGE_ENTRIES = 2**17
 
@@ -43,11 +45,6 @@ class FlatTable(Table):
         self._table = _C.Table(
             chunks=_C.Chunk.array([]), words=self._words, index=self._index, homes=0, parts=parts
         )
-
-    @staticmethod
-    def bytes_per_entry(kernel: FlatKernel) -> int:
-        """Return the most memory that an entry takes, with its share of the index."""
-        return kernel.candidate_dtype.itemsize + 4 * 2 * _LEAST_SLOTS
 
     def __len__(self) -> int:
         return self._held

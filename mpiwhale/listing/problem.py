@@ -92,7 +92,6 @@ class GeneralProblem(VertexProblem):
         #: Whether layer k holds the vertices with k members, and stands for their opposites too.
         self.graded = symmetry.graded
         self.lookback = 0 if self.graded else 2
-        self.vertex_bound = zonotope.vertex_bound
         dimension, edge_set = zonotope.dimension, (np.uint8, (self._width,))
         row_dtype = np.dtype(
             [

@@ -24,13 +24,11 @@ class VertexTable(Table):
         make_rows: Callable[[Rows], Rows],
         parents_layer: int,
     ) -> None:
-        self._new_seen = new_seen
+        self._new_seen, self._make_rows, self._parents_layer = new_seen, make_rows, parents_layer
         self._seen = new_seen()
         self._late_exclusions: list[Rows] = []
-        self._make_rows = make_rows
         self._hashes: list[Rows] = []
         self._rows: list[Rows] = []
-        self._parents_layer = parents_layer
         self._steps = bytearray()  # for each entry: 1 + its layer less the parents'
         self._edges: Tally = Counter()
 

@@ -130,6 +130,8 @@ class Struct(ctypes.Structure):
 
 
 class _Variable(NamedTuple):
+    """Describes a parameter or a field."""
+
     name: str
     ctype: Any
     check: Check

@@ -36,11 +36,6 @@ class Symmetry:
     #: One permutation of the 2m signed edges a row. The central symmetry goes without saying.
     generators: Permutations
 
-    @property
-    def hyperplane_permutations(self) -> Permutations:
-        """The generators without their signs: row i sends hyperplane j to entry j."""
-        return self.generators[:, ::2] >> 1
-
     @cached_property
     def base(self) -> list[int]:
         """Signed edges that span the space, so that their images determine a symmetry."""

@@ -1,5 +1,6 @@
-"""Calls the White Whale's compiled oracle and LP, in `c/`."""
+"""Calls the White Whale's compiled oracle, LP and tables of points, in `c/`."""
 
+from collections.abc import Callable, Iterator
 from functools import cache
 from math import comb, factorial
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mpiwhale.engine.problem import Rows, Table, Undecided, Verdicts
 from mpiwhale.errors import Error
 from mpiwhale.exact.sets import mix
 from mpiwhale.native.loader import Library
@@ -24,10 +26,11 @@ QUESTION = np.dtype([("added", "u2"), ("ties", "u2")])
 GENERATOR_BITS = 2**MAX_DIMENSION - 1
 NO_VERTEX, A_VERTEX, TOO_LARGE = range(3)
 
-Records = NDArray[Any]
 Certificates = NDArray[np.int16]
 
 _TOO_LARGE = "a certificate does not fit in 16-bit integers: this layer is out of reach"
+_SLOT_BYTES = 16
+_SLOTS_PER_ENTRY, _MOST_LOAD, _GROWTH = 2.0, 0.75, 1.5
 
 
 @cache
@@ -80,7 +83,7 @@ class WhaleKernel:
         )
         self._children_each = float(dimension)
 
-    def expand(self, certificates: Certificates) -> Records:
+    def expand(self, certificates: Certificates) -> Rows:
         """Return the children that pass the oracle, in no set order."""
         if len(certificates) > MOST_PARENTS:
             raise ValueError("too many parents for one round")
@@ -95,9 +98,7 @@ class WhaleKernel:
                 return children[:count]
             capacity, self._children_each = count, 1.1 * count / len(certificates)
 
-    def decide(
-        self, questions: Records, certificates: Certificates, verdicts: NDArray[np.uint8]
-    ) -> int:
+    def decide(self, questions: Rows, certificates: Certificates, verdicts: Verdicts) -> int:
         """Solve the LP of each parent's certificate with its (added generator, child's ties).
 
         The certificates become the children's. Returns how many LPs needed 64-bit integers.
@@ -111,7 +112,7 @@ class WhaleKernel:
             raise Error(_TOO_LARGE)
         return wide_solves
 
-    def decide_each(self, parents: Certificates, children: Records) -> tuple[Records, Certificates]:
+    def decide_each(self, parents: Certificates, children: Rows) -> tuple[Verdicts, Certificates]:
         """Return a verdict and a certificate for each child, without merging equal ones."""
         questions = np.empty(len(children), QUESTION)
         questions["added"] = children["generator"] & GENERATOR_BITS
@@ -142,7 +143,7 @@ class WhaleKernel:
         return certificates
 
     def describe(
-        self, certificates: Certificates, rows: Records
+        self, certificates: Certificates, rows: Rows
     ) -> tuple[NDArray[np.int64], NDArray[np.uint16]]:
         """Write the points and certificates into rows, and return the orbit sizes and the ties."""
         count = len(certificates)
@@ -166,7 +167,7 @@ class WhaleKernel:
             raise Error("a stored vertex is out of range: the input is damaged")
         return tuple(each[:found].copy() for each in views)
 
-    def edges_up(self, rows: Records, children: Records, verdicts: NDArray[np.uint8]) -> Records:
+    def edges_up(self, rows: Rows, children: Rows, verdicts: Verdicts) -> Rows:
         """Return each row's edges up, and those of them to a vertex that is not stored."""
         if len(children) != len(verdicts):
             raise ValueError("every child needs a verdict")
@@ -186,10 +187,107 @@ class PointSet:
         ranges = (self._sorted >> np.uint64(64 - self._bits)).view(np.int64)
         self._starts = np.bincount(ranges + 1, minlength=2**self._bits + 1).cumsum()
 
-    def verdicts(self, children: Records) -> NDArray[np.uint8]:
+    def verdicts(self, children: Rows) -> Verdicts:
         """Say which candidates are among the points."""
         verdicts = np.empty(len(children), np.uint8)
         _C.whale_are_among(
             self._sorted, self._starts, self._bits, children, len(children), verdicts
         )
         return verdicts
+
+
+def bytes_per_entry(dimension: int) -> int:
+    """Return an entry's bytes while the table grows, when the old one is there too."""
+    return int((1 + _GROWTH) * 1.02 * _SLOT_BYTES / _MOST_LOAD + 2 * (2 * dimension + 1))
+
+
+class PointTable(Table):
+    """Keeps an owner's distinct points, each with its verdict, certificate and degree from below.
+
+    `make_rows` turns the last two into rows.
+    """
+
+    needs_parents = True
+
+    def __init__(
+        self,
+        kernel: WhaleKernel,
+        make_rows: Callable[[Certificates, NDArray[Any]], Rows],
+        expected_entries: int,
+        parts: int,
+    ) -> None:
+        self._kernel, self._make_rows, self._parts = kernel, make_rows, parts
+        self._slots, self._table = self._allocate(int(expected_entries * _SLOTS_PER_ENTRY) + 64)
+        # By entry. Entry 0 stands for a free slot.
+        self._verdicts, self._certificates = self._entry_arrays()
+        self._verdicts[0] = 0
+
+    def __len__(self) -> int:
+        return self._table.entries
+
+    def _allocate(self, home_slots: int) -> tuple[Rows, Any]:
+        if home_slots * _MOST_LOAD >= 2**32 - 1:
+            raise Error("a rank would hold 2^32 points at once: use more ranks or a lower --memory")
+        all_slots = home_slots + home_slots // 64 + 64
+        memory = np.empty(all_slots * _SLOT_BYTES + 64, np.uint8)
+        memory.fill(0)  # unlike zeros, empty asks for huge pages in every NumPy
+        start = -memory.ctypes.data % 64  # no slot straddles two cache lines
+        slots = memory[start : start + all_slots * _SLOT_BYTES].view(_C.Slot.as_dtype())
+        return slots, _C.Table(
+            slots=slots, home_slots=home_slots, all_slots=all_slots,
+            most_entries=int(home_slots * _MOST_LOAD), parts=self._parts, entries=0,
+        )  # fmt: skip
+
+    def _entry_arrays(self) -> tuple[Verdicts, Certificates]:
+        size = self._table.most_entries + 1
+        return np.empty(size, np.uint8), np.empty((size, self._kernel.dimension), np.int16)
+
+    def _grow(self) -> None:
+        home_slots = self._table.home_slots
+        while True:
+            home_slots = int(home_slots * _GROWTH)
+            slots, table = self._allocate(home_slots)
+            if _C.whale_rehash(self._table, table):
+                break
+        table.entries = len(self)
+        self._slots, self._table = slots, table
+        held, (verdicts, certificates) = slice(len(self) + 1), self._entry_arrays()
+        verdicts[held], certificates[held] = self._verdicts[held], self._certificates[held]
+        self._verdicts, self._certificates = verdicts, certificates
+
+    def admit(self, candidates: Rows) -> Undecided:
+        count, before, done = len(candidates), len(self), 0
+        entries, places = np.empty(count, np.uint32), np.empty(count, np.uint32)
+        questions, parents = np.empty(count, QUESTION), np.empty(count, np.uint16)
+        while True:
+            done = _C.whale_admit(
+                self._kernel.struct, self._table, candidates, done, count,
+                entries, before, questions, parents, places,
+            )  # fmt: skip
+            if done == count:
+                break
+            self._grow()
+        fresh, new_entries = len(self) - before, slice(before + 1, len(self) + 1)
+
+        def decide(of_parents: Rows) -> Verdicts:
+            self._certificates[new_entries] = of_parents
+            self._kernel.decide(
+                questions[:fresh], self._certificates[new_entries], self._verdicts[new_entries]
+            )
+            answers = np.empty(count, np.uint8)
+            _C.whale_answer(entries, count, self._verdicts, answers)
+            return answers
+
+        return Undecided(places[:fresh], parents[:fresh], decide)
+
+    def drain(self, piece_rows: int) -> Iterator[Rows]:
+        """Yield the rows in order of hash, which uses the table up."""
+        count = _C.whale_pack(self._table, self._verdicts)
+        for first in range(0, count, piece_rows):
+            slots = self._slots[first : min(first + piece_rows, count)]
+            certificates = np.empty((len(slots), self._kernel.dimension), np.int16)
+            degrees = np.empty(len(slots), np.uint16)
+            _C.whale_gather(
+                self._kernel.struct, slots, len(slots), self._certificates, certificates, degrees
+            )
+            yield self._make_rows(certificates, degrees)

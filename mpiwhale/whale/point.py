@@ -4,8 +4,8 @@ This is the dual simplex method with long steps, on arbitrary costs that keep it
 Floating point only picks the next basis. Both verdicts are read from integers: the entries of
 the basis's adjugate are minors of a 0/1 matrix, below 2^19, so no sum nears 2^63.
 
-It stands beside `exact.simplex.Ray` since it needs no tableau of 2^d columns, and is hundreds of
-times as fast in dimension 12. Where it takes too many steps, that method takes over.
+It stands beside `exact.simplex.Ray` since it needs no tableau of 2^d columns, and is measured to
+be 35 to 130 times as fast in dimension 12. Where it takes too many steps, that method takes over.
 """
 
 from collections.abc import Sequence

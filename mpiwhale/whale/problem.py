@@ -20,9 +20,10 @@ from mpiwhale.whale.kernel import (
     MOST_PARENTS,
     Certificates,
     PointSet,
+    PointTable,
     WhaleKernel,
+    bytes_per_entry,
 )
-from mpiwhale.whale.table import PointTable, bytes_per_entry
 
 ROUND_PARENTS = 16384
 _C = Library("whale")

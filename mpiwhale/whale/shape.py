@@ -19,7 +19,7 @@ from mpiwhale.model.white_whale import WhiteWhale
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.numbers.printing import vector_text
 from mpiwhale.numbers.vectors import whole_row
-from mpiwhale.whale import cone as whale_cone
+from mpiwhale.whale import cone
 from mpiwhale.whale.point import only_summands
 
 MAX_DIMENSION = 16
@@ -59,7 +59,7 @@ class WhaleShape(Shape):
         return sets.pack(certificates.astype(np.float32) @ self.edges.T.astype(np.float32) > 0)
 
     def points(self, members: Sets) -> Exact:
-        return np.array([whale_cone.sum_of(self._signs(row) > 0) for row in members])
+        return np.array([cone.sum_of(self._signs(row) > 0) for row in members])
 
     def locate(self, point: Numbers) -> Sets | None:
         if any(value.denominator != 1 for value in point):
@@ -68,10 +68,10 @@ class WhaleShape(Shape):
         if summands is None:
             return None
         members = sets.pack(summands[1:])
-        return None if whale_cone.certificate_of(self._signs(members)) is None else members
+        return None if cone.certificate_of(self._signs(members)) is None else members
 
     def maximiser(self, direction: Numbers) -> Sets:
-        products = whale_cone.subset_sums(whole_row(direction), object)[1:]
+        products = cone.subset_sums(whole_row(direction), object)[1:]
         if len(ties := np.flatnonzero(products == 0)):
             raise InputError(
                 f"the direction is orthogonal to the generator {vector_text(self.edges[ties[0]])}, "
@@ -80,7 +80,7 @@ class WhaleShape(Shape):
         return sets.pack(products > 0)
 
     def certificate(self, members: Sets) -> Exact:
-        certificate = whale_cone.certificate_of(self._signs(members))
+        certificate = cone.certificate_of(self._signs(members))
         if certificate is None:
             raise Error("a vertex has no certificate: the data are damaged")
         return certificate
@@ -93,7 +93,7 @@ class WhaleShape(Shape):
             return self._solver.solve(members)[0]
         flags = np.zeros((len(members), len(self.edges)), bool)
         for row, vertex in zip(flags, members, strict=True):
-            row[whale_cone.walls_of(self._signs(vertex)) - 1] = True
+            row[cone.walls_of(self._signs(vertex)) - 1] = True
         return sets.pack(flags)
 
     def canonical(self, members: Sets, points: Exact) -> Exact:

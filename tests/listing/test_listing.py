@@ -26,7 +26,7 @@ def check_against_brute_force(zonotope, symmetry, kernel="auto"):
     problem = general_problem(zonotope, symmetry, kernel)
     layers = list_layers(problem)
     assert tallied_degrees(problem, layers) == degree_counts(graph)
-    assert len(graph) <= problem.vertex_bound
+    assert len(graph) <= problem.zonotope.vertex_bound
     listed = []
     for row in np.concatenate(layers):
         (point,) = exact_points(problem, row["points"][None])
