@@ -2,6 +2,7 @@
 
 import pkgutil
 import re
+from itertools import groupby
 
 import mpiwhale
 from tests.support.running import ROOT
@@ -9,7 +10,9 @@ from tests.support.running import ROOT
 
 def test_the_page_shows_the_layers_that_are_enforced():
     section = (ROOT / "docs/architecture.md").read_text().split("## Folders")[1].split("\n## ")[0]
-    shown = [re.findall(r"\w+", cell) for cell in re.findall(r"^\| (`.*?) \|", section, re.M)]
+    rows = re.findall(r"^\| (\d+) \| (`.*?) \|", section, re.M)
+    levels = groupby(rows, key=lambda row: row[0])
+    shown = [re.findall(r"\w+", " ".join(cell for _, cell in level)) for _, level in levels]
     table = re.search(r"^layers = \[(.*?)\]", (ROOT / "pyproject.toml").read_text(), re.M | re.S)
     enforced = [re.findall(r"\w+", layer) for layer in re.findall(r'"(.*)"', table[1])]
     assert shown == enforced != []

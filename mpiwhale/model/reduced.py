@@ -182,8 +182,8 @@ class ReducedZonotope:
         if not self.field.is_rational:
             raise InputError(
                 f"the input holds {self.field.name}, and layers are listed for rational numbers "
-                "only: count, vertices, facets, volume, contains and regions work with a square "
-                "root"
+                "only: count, vertices, facets, volume, contains, regions, locate and maximum "
+                "work with a square root"
             )
         forward = [0] * self.size
         for line, length in zip(self.lines.of_row, self.lines.lengths, strict=True):

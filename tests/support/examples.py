@@ -2,7 +2,7 @@
 
     python -m tests.support.examples PAGE...
 
-The "Examples" rule of docs/architecture.md says how to write them.
+The section "Examples" of docs/architecture.md says how to write them.
 """
 
 import contextlib
