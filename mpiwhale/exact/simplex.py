@@ -98,12 +98,12 @@ class Ray:
     of a facet, which turns about its ridges until the ray meets it.
 
     Where many edges lie in one facet, a long step may gain nothing and yet be the quickest way on.
-    So many of them as `patience` says are taken before Bland's rule. It can change which facet and
-    which weights are found, where there are several.
+    So Bland's rule takes over only after many such steps.
     """
 
-    def __init__(self, edges: Matrix, point: Sequence[Any], *, patience: int = 0) -> None:
-        self._count, self._patience = len(edges), patience
+    def __init__(self, edges: Matrix, point: Sequence[Any]) -> None:
+        self._count = len(edges)
+        self._patience = STEEP_PIVOTS_PER_ROW * (len(edges) + len(point))
         self._tableau = tableau = _Tableau([*edges, point])
         self._top = next(k for k, entry in enumerate(point) if entry != 0)
         tableau.pivot(self._top, self._count)
@@ -186,7 +186,7 @@ def only_signs(edges: Matrix, point: Sequence[int]) -> list[int] | None:
     """
     if not any(point):
         return None
-    ray = Ray(edges, point, patience=STEEP_PIVOTS_PER_ROW * (len(edges) + len(point)))
+    ray = Ray(edges, point)
     weights = ray.weights
     is_corner = ray.stretch == 1 and all(abs(weight) == 1 for weight in weights)
     return list(map(int, weights)) if is_corner else None
