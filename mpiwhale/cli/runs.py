@@ -30,7 +30,7 @@ _DRY_RUN = flag(
 _NO_BROADCAST = flag(
     "--no-broadcast",
     "send no copy of each layer to every process: the same result, and less "
-    "traffic on dozens of processes",
+    "traffic on a hundred processes or more",
 )
 _LIMITS = (
     option("--memory SIZE", "the most memory that each process may use, like 2G"),

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.counting.fields import Fields, fields_for, prime_above, primes_beyond
 from mpiwhale.counting.flats import FlatKernel, Origins, random_words
 from mpiwhale.counting.kernel import CompiledFlats, Form, with_group
 from mpiwhale.counting.plain import PlainFlats
+from mpiwhale.counting.prime_fields import PrimeFields, fields_for, prime_above, primes_beyond
 from mpiwhale.counting.problem import Costs, Faces, Flats, moduli_for
 from mpiwhale.errors import InputError
 from mpiwhale.limits import check_rank
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.native.loader import resolve_kernel
-from mpiwhale.numbers.fields import QuadraticField
+from mpiwhale.numbers.fields import NumberField
 from mpiwhale.symmetry.chain import orbit_leaders
 from mpiwhale.symmetry.names import check_symmetry
 
@@ -34,7 +34,7 @@ class Plan(NamedTuple):
 
     spec: dict[str, Any]
     kernel: str
-    fields: Fields
+    fields: PrimeFields
     tiers: Sequence[int] = ()
     form: Form | None = None
     #: Of the group that moves the hyperplanes.
@@ -82,7 +82,7 @@ def plan_count(zonotope: ReducedZonotope, symmetry: str, kernel: str, variant: i
     is_tuned = symmetry == "full" and kernel != "plain" and dimension in LARGEST_MINORS
     if is_tuned and (zonotope.is_whale or _has_whale_rows(zonotope)):
         return _whale_plan(dimension, kernel, variant)
-    if isinstance(zonotope.field, QuadraticField):
+    if isinstance(zonotope.field, NumberField):
         return _irrational_plan(zonotope, zonotope.field, kernel, variant)
     return _general_plan(zonotope, symmetry, kernel, variant)
 
@@ -106,7 +106,7 @@ def _whale_plan(dimension: int, kernel: str, variant: int) -> Plan:
     names = np.argsort(sides, kind="stable")[1:]
     tiers = np.maximum(sides[names], 1 + variant % 2).tolist()
     normals = (names[:, None] >> np.arange(dimension) & 1).tolist()
-    fields = Fields(normals, [prime_above(LARGEST_MINORS[dimension], variant)])
+    fields = PrimeFields(normals, [prime_above(LARGEST_MINORS[dimension], variant)])
     colours = random_words(f"colours {variant}", dimension + 1, "u2")[sides]
     form = Form(names, colours, points=dimension + 1)
     spec = {
@@ -128,7 +128,7 @@ def _general_plan(zonotope: ReducedZonotope, symmetry: str, kernel: str, variant
     spec = _spec(zonotope, "none" if kernel == "plain" else group.name, variant)
     if kernel == "plain":
         spec["arrangement"] = digest(zonotope.normals)
-        return Plan(spec, kernel, Fields(zonotope.normals, []))
+        return Plan(spec, kernel, PrimeFields(zonotope.normals, []))
 
     order, tiers = _tiers(orbit_leaders(group.generators[:, ::2] >> 1, zonotope.size), variant)
     normals = [zonotope.normals[hyperplane] for hyperplane in order]
@@ -143,7 +143,7 @@ def _general_plan(zonotope: ReducedZonotope, symmetry: str, kernel: str, variant
 
 
 def _irrational_plan(
-    zonotope: ReducedZonotope, field: QuadraticField, kernel: str, variant: int
+    zonotope: ReducedZonotope, field: NumberField, kernel: str, variant: int
 ) -> Plan:
     """Count with no symmetry, so that each hyperplane is a tier.
 
@@ -156,10 +156,10 @@ def _irrational_plan(
     spec = _spec(zonotope, "none", variant)
     spec["arrangement"] = digest([field.key, *rows])
     if kernel == "plain":
-        return Plan(spec, kernel, Fields(directions, []))
+        return Plan(spec, kernel, PrimeFields(directions, []))
     seed = f"{spec['arrangement']} {variant}"
     primes = primes_beyond(field.norm_bound(rows), seed, field.has_image_modulo)
-    fields = Fields(field.residues(rows, primes), primes)
+    fields = PrimeFields(field.residues(rows, primes), primes)
     return Plan(spec, kernel, fields, tiers, _form(tiers, variant))
 
 

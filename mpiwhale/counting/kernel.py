@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.counting import flats
-from mpiwhale.counting.fields import Fields, in_own_lattice
 from mpiwhale.counting.flats import FlatKernel, Moduli, Normals, Records, Residues, random_words
+from mpiwhale.counting.prime_fields import PrimeFields, in_own_lattice
 from mpiwhale.errors import Error
 from mpiwhale.native.loader import Library
 from mpiwhale.parallel.stopping import Pace
@@ -54,7 +54,7 @@ class CompiledFlats(FlatKernel):
 
     def __init__(
         self,
-        fields: Fields,
+        fields: PrimeFields,
         tiers: Sequence[int],
         form: Form,
         moduli: Moduli,

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.counting import flats
-from mpiwhale.counting.fields import enough_primes
 from mpiwhale.counting.flats import FlatKernel, Moduli, Origins, failure
+from mpiwhale.counting.prime_fields import enough_primes
 from mpiwhale.counting.table import INDEX_BYTES, FlatTable
 from mpiwhale.engine.problem import Problem, Rows, Table
 from mpiwhale.store.format import Tally

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.numbers.vectors import Vector, magnitude, over, sign
+from mpiwhale.numbers.vectors import Vector, over, sign
 
 Matrix = Sequence[Sequence[Any]] | NDArray[Any]
 STEEP_PIVOTS_PER_ROW = 20
@@ -124,13 +124,13 @@ class Ray:
 
     def _improve(self) -> bool:
         tableau, values = self._tableau, self._values()
-        broken = [row for row, value in values.items() if magnitude(value) > tableau.scale]
+        broken = [row for row, value in values.items() if abs(value) > tableau.scale]
         if not broken:
             return False
-        row = max(broken, key=lambda row: magnitude(values[row]))
-        passed, slope = [], tableau.scale - magnitude(values[row])
+        row = max(broken, key=lambda row: abs(values[row]))
+        passed, slope = [], tableau.scale - abs(values[row])
         for column in self._crossings(row, sign(values[row])):
-            slope = slope + 2 * magnitude(tableau.entries[row, column])
+            slope = slope + 2 * abs(tableau.entries[row, column])
             if slope >= 0:
                 break
             passed.append(column)

@@ -13,7 +13,6 @@ from mpiwhale.numbers.vectors import (
     Vector,
     lead,
     less,
-    magnitude,
     monic,
     negated,
     over,
@@ -175,7 +174,7 @@ def volume(edges: Sequence[Vector]) -> Any:
     """Return the sum of the absolute determinants of all bases."""
     lines = _lines(edges, edges)
     if not lines or len(edges[0]) == 1:
-        return sum(magnitude(line.load[0]) for line in lines)
+        return sum(abs(line.load[0]) for line in lines)
     result = 0
     if len(edges[0]) == 2:
         x = y = 0
@@ -186,7 +185,7 @@ def volume(edges: Sequence[Vector]) -> Any:
     for number, pivot in enumerate(lines):
         if number >= len(pivot.rest) - 1:
             rests = [_reduced(line, pivot).rest for line in lines[:number]]
-            result = result + magnitude(lead(pivot.rest)) * volume(rests)
+            result = result + abs(lead(pivot.rest)) * volume(rests)
     return result
 
 

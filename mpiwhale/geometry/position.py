@@ -22,7 +22,6 @@ from mpiwhale.numbers.vectors import (
     dot,
     lead,
     less,
-    magnitude,
     negated,
     over,
     over_common_denominator,
@@ -33,7 +32,8 @@ from mpiwhale.numbers.vectors import (
 
 TREE_LIMBS = 2**20
 PIECE_POINTS = 2**14
-FACETS_PER_ENTRY = 8  # cost as much as a `Ray` spends on an entry of its tableau, for each rank
+#: So many facets cost as much as a `Ray` spends on one entry of its tableau, for each rank.
+FACETS_PER_ENTRY = 8
 
 
 class Witness(NamedTuple):
@@ -98,7 +98,7 @@ def witness_of(zonotope: ReducedZonotope, point: Sequence[Any]) -> Witness:
 
 
 def _beside(zonotope: ReducedZonotope, face: int | None, normal: Vector) -> Witness:
-    reach = sum(magnitude(dot(normal, edge)) for edge in zonotope.half_edges)
+    reach = sum(abs(dot(normal, edge)) for edge in zonotope.half_edges)
     return Witness(face, normal, over(dot(normal, zonotope.centre) + reach, zonotope.scale))
 
 
@@ -128,7 +128,7 @@ def are_inside(zonotope: ReducedZonotope, points: NDArray[Any]) -> NDArray[np.bo
     """Test points, one a row: against a tree of all facets, or one by one if that is quicker."""
     rank, packed = zonotope.rank, None
     work = FACETS_PER_ENTRY * len(points) * (zonotope.size + rank) * rank**2
-    is_rational = points.dtype != object or field_of(points.flat).is_rational
+    is_rational = points.dtype != object or all(field_of(row).is_rational for row in points)
     if is_rational and zonotope.facet_bound <= work:
         packed = pack_facets(zonotope, (0,) * zonotope.dimension)
     if not packed:

@@ -21,6 +21,7 @@ Numbers = NDArray[np.intp]
 
 MOST_PAIRS = 2**18  # in one step down the tree
 PIECE_ENTRIES = 2**20
+_STRIDE = 97  # a typical distance needs only some of the corners
 _SPARE_BITS = 8  # the weights of two corners differ by under 2^-8
 
 
@@ -118,7 +119,7 @@ def _balanced(rays: NDArray[Any], field: Field) -> NDArray[Any]:
     """Scale the rays to weigh the corners alike, and to go as far as a typical corner lies."""
     heights, lengths = rays[:, -1], np.abs(rays).max(axis=1)
     is_corner = heights > 0
-    distances = sorted(map(over, lengths[is_corner][::97], heights[is_corner][::97]))
+    distances = sorted(map(over, lengths[is_corner][::_STRIDE], heights[is_corner][::_STRIDE]))
     reach = round(distances[len(distances) // 2])
     if not field.is_rational:
         factors = np.frompyfunc(over, 2, 1)(

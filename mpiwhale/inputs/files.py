@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from mpiwhale.errors import InputError
@@ -17,7 +16,7 @@ from mpiwhale.inputs.recognition import recognise
 from mpiwhale.inputs.tables.reader import check_columns
 from mpiwhale.model import families
 from mpiwhale.model.graphs import graph_rows
-from mpiwhale.model.zonotope import Zonotope, centre_vector, either_spelling, with_options
+from mpiwhale.model.zonotope import Zonotope, centre_vector, changed, either_spelling, with_options
 
 #: Names, or numbers from 1, as a list or as in "x,y" and "2-4".
 ColumnChoice = str | Iterable[str | int]
@@ -38,7 +37,7 @@ def _described(zonotope: Zonotope) -> str:
 def _with_file(zonotope: Zonotope, place: Place) -> Zonotope:
     if place.path == STANDARD_INPUT and place.path in zonotope.files:
         raise InputError("standard input can be read only once: give a file for the rest")
-    return replace(zonotope, files=(*zonotope.files, os.path.abspath(place.path)))
+    return changed(zonotope, files=(*zonotope.files, os.path.abspath(place.path)))
 
 
 def zonotope_in(document: Document) -> Zonotope:
@@ -92,7 +91,7 @@ def read_zonotope(
     with opened(place, options) as document:
         zonotope = zonotope_in(document)
     report(place, document, _described(zonotope) + (", one a column" if columns else ""))
-    zonotope = replace(zonotope, name=zonotope.name or place.name)
+    zonotope = changed(zonotope, name=zonotope.name or place.name)
     return _finish(_with_file(zonotope, place), centre, group, affine=affine)
 
 

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, TypeAlias, TypeGuard, Union
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -15,11 +15,13 @@ from mpiwhale.model.white_whale import WhiteWhale
 if TYPE_CHECKING:
     from mpiwhale.model.zonotope import Zonotope
 
-logger = logging.getLogger(__name__)
-
-#: The White Whale's dimension, a Zonotope, a matrix, a graph, a family's name or a file.
-Source: TypeAlias = Union[int, "Zonotope", MatrixLike, FilePath]  # noqa: UP007
+    #: The White Whale's dimension, a Zonotope, a matrix, a graph, a family's name or a file.
+    Source: TypeAlias = int | Zonotope | MatrixLike | FilePath
+else:
+    Source = object  # the whale need not load the model of other zonotopes
 Centre: TypeAlias = CentreLike | FilePath | None
+
+logger = logging.getLogger(__name__)
 
 
 def is_dimension(source: Source) -> TypeGuard[int]:
@@ -28,27 +30,24 @@ def is_dimension(source: Source) -> TypeGuard[int]:
 
 
 def given_zonotope(
-    source: Source, columns: bool, centre: Centre, center: Centre, affine: bool
+    source: Source, centre: Centre = None, *, columns: bool, affine: bool
 ) -> "Zonotope":
     """Read a source with its options. A dimension d stands for the family whale:d."""
     from mpiwhale.inputs.files import as_zonotope  # the whale need not pay for the readers
-    from mpiwhale.model.zonotope import either_spelling
 
     if is_dimension(source):
         source = WhiteWhale(int(source)).given
-    return as_zonotope(
-        source, columns=columns, centre=either_spelling(centre, center), affine=affine
-    )
+    return as_zonotope(source, columns=columns, centre=centre, affine=affine)
 
 
 def reduce_source(
     source: Source,
-    columns: bool = False,
     centre: Centre = None,
     center: Centre = None,
-    affine: bool = False,
     tolerance: Number | None = None,
     *,
+    columns: bool = False,
+    affine: bool = False,
     output: FilePath | None = None,
     quiet: bool = False,
 ) -> ReducedZonotope:
@@ -63,8 +62,9 @@ def reduce_source(
             return WhiteWhale(int(source))
     from mpiwhale.model.rounding import warn_of_rounding
     from mpiwhale.model.tolerance import within_tolerance
+    from mpiwhale.model.zonotope import either_spelling
 
-    given = given_zonotope(source, columns, centre, center, affine)
+    given = given_zonotope(source, either_spelling(centre, center), columns=columns, affine=affine)
     refuse_overwriting(given.files, output)
     zonotope = ReducedZonotope(within_tolerance(given, tolerance, quiet=quiet))
     if not quiet:

@@ -13,10 +13,8 @@ import numpy as np
 
 from mpiwhale.errors import InputError
 from mpiwhale.limits import MAX_ENTRIES, check_shape
-from mpiwhale.numbers.formulas import HAS_ROOT
+from mpiwhale.numbers.formulas import HAS_ROOT, bracketless_formula
 from mpiwhale.numbers.parsing import parse_number, quoted
-from mpiwhale.numbers.printing import format_number
-from mpiwhale.numbers.surds import Surd
 from mpiwhale.numbers.vectors import Vector
 
 _TYPOGRAPHY = {
@@ -171,10 +169,7 @@ def _unbracketed(word: str) -> str:
     excess = word.count("(") - word.count(")")
     opening, closing = "(" * excess, ")" * -excess
     value = parse_number(word.removeprefix(opening).removesuffix(closing))
-    if not isinstance(value, Surd):
-        return opening + format_number(value) + closing
-    whole, times = (format_number(Fraction(x, value.bottom)) for x in (value.whole, value.times))
-    return f"{opening}{whole}+{times}*√{value.radicand}{closing}"
+    return opening + bracketless_formula(value) + closing
 
 
 def without_brackets(text: str, *, by_commas: bool) -> str:

@@ -1,5 +1,7 @@
 """Counts the vertices and edges of a zonotope without listing them."""
 
+from __future__ import annotations  # so that help() shows the types by their names
+
 import logging
 from typing import Any
 
@@ -66,7 +68,14 @@ def count(
         if output is None and checkpoint_every != CHECKPOINT_SECONDS and not quiet:
             logger.warning("warning: a count saves its progress only if it has an output file")
         zonotope = reduce_source(
-            source, columns, centre, center, affine, tolerance, output=output, quiet=quiet
+            source,
+            centre,
+            center,
+            tolerance,
+            columns=columns,
+            affine=affine,
+            output=output,
+            quiet=quiet,
         )
         plan = plan_count(zonotope, symmetry, kernel, whole_number(variant, "the variant"))
         problem = plan.problem(FIRST_ORIGINS if faces else ())

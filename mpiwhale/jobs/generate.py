@@ -1,5 +1,7 @@
 """Lists the vertices of a zonotope into a file."""
 
+from __future__ import annotations  # so that help() shows the types by their names
+
 import logging
 
 from mpiwhale.engine.settings import CHECKPOINT_SECONDS, Settings
@@ -88,7 +90,14 @@ def generate(
         refuse_overwriting([warm_start], output)
         quiet = not team.is_root
         zonotope = reduce_source(
-            source, columns, centre, center, affine, tolerance, output=output, quiet=quiet
+            source,
+            centre,
+            center,
+            tolerance,
+            columns=columns,
+            affine=affine,
+            output=output,
+            quiet=quiet,
         )
         problem = _problem_of(zonotope, symmetry, kernel, quiet=quiet)
         if warm_start is not None and not zonotope.follows_paper:

@@ -1,5 +1,7 @@
 """The calls that answer in memory, with no file and no MPI: vertices, facets, volume, contains."""
 
+from __future__ import annotations  # so that help() shows the types by their names
+
 from typing import Any
 
 import numpy as np
@@ -20,17 +22,12 @@ from mpiwhale.numbers.arrays import checked_dtype, simplest_number, volume_as_fl
 FIRST_LARGE_WHALE = 7  # from here on, the whale's own LP is the quickest test of a point
 
 
-def with_checked_group(zonotope: ReducedZonotope) -> ReducedZonotope:
+def check_group(zonotope: ReducedZonotope) -> None:
     """Refuse a wrong group of the user's, though these calls would not use a right one."""
     if zonotope.given.permutations or zonotope.given.matrices:
         from mpiwhale.symmetry.given import given_symmetries
 
         given_symmetries(zonotope)
-    return zonotope
-
-
-def _reduced(*source_and_options: Any) -> ReducedZonotope:
-    return with_checked_group(reduce_source(*source_and_options))
 
 
 def vertices(
@@ -67,7 +64,8 @@ def vertices(
     dtype = checked_dtype(dtype)
     if order not in ORDERS:
         raise InputError("order must be 'lexicographic' or 'boundary'")
-    zonotope = _reduced(generators, columns, centre, center, affine, tolerance)
+    zonotope = reduce_source(generators, centre, center, tolerance, columns=columns, affine=affine)
+    check_group(zonotope)
     check_memory(zonotope, "vertices", dtype)
     return ordered_vertices(zonotope, order, dtype)
 
@@ -93,7 +91,8 @@ def facets(
     [([-1, 0], 0), ([0, -1], 0), ([0, 1], 1), ([1, 0], 2)]
     """
     dtype = checked_dtype(dtype)
-    zonotope = _reduced(generators, columns, centre, center, affine, tolerance)
+    zonotope = reduce_source(generators, centre, center, tolerance, columns=columns, affine=affine)
+    check_group(zonotope)
     if not zonotope.dimension:
         return np.empty((0, 0), dtype or np.int64), np.empty(0, dtype or np.int64)
     check_memory(zonotope, "facets", dtype)
@@ -123,7 +122,8 @@ def volume(
     3
     """
     dtype = checked_dtype(dtype)
-    zonotope = _reduced(generators, columns, centre, center, affine, tolerance)
+    zonotope = reduce_source(generators, centre, center, tolerance, columns=columns, affine=affine)
+    check_group(zonotope)
     warn_of_many_planes(zonotope)
     value = exact_volume(zonotope)
     return volume_as_float(value) if dtype is float else simplest_number(value)
@@ -147,7 +147,8 @@ def contains(
     >>> contains([[1, 0], [0, 1], [1, 1]], [[2, 1], [2, 0]]).tolist()
     [True, False]
     """
-    zonotope = _reduced(generators, columns, centre, center, affine, tolerance)
+    zonotope = reduce_source(generators, centre, center, tolerance, columns=columns, affine=affine)
+    check_group(zonotope)
     array = read_points(points, zonotope.dimension)
     rows = np.atleast_2d(array)
     if zonotope.dimension >= FIRST_LARGE_WHALE and zonotope.is_whale:

@@ -16,6 +16,7 @@ from mpiwhale.units import format_size
 ALWAYS_FITS = 2**24  # bytes
 _INTEGER_BYTES, _FRACTION_BYTES, _FIELD_BYTES = 40, 160, 400  # but for their digits
 _SORT_BYTES = 12
+_MANY_STEPS = 10**10  # of a volume
 _MARGIN, _SAMPLE_SECONDS = 8, 0.1
 _WAYS_OUT = {
     "vertices": "use mpiwhale.generate to list them in a file, or mpiwhale.count",
@@ -108,9 +109,9 @@ def _exact_bytes(zonotope: ReducedZonotope, bits: int) -> int:
     return 8 if bits < 64 else _INTEGER_BYTES + bits // 7
 
 
-def warn_of_many_planes(zonotope: ReducedZonotope, most: int = 10**10) -> None:
+def warn_of_many_planes(zonotope: ReducedZonotope) -> None:
     """Warn of a volume that may take more time than there is. It needs no memory."""
     if zonotope.dimension > 2 and zonotope.rank == zonotope.dimension:
         steps = comb(zonotope.size, zonotope.dimension - 1)
-        if steps > most:
+        if steps > _MANY_STEPS:
             warnings.warn(f"the volume may take up to {steps:,} steps: hours or more", stacklevel=3)

@@ -1,5 +1,7 @@
 """The calls that answer for one point or one direction, with no file and no listing."""
 
+from __future__ import annotations  # so that help() shows the types by their names
+
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -45,7 +47,7 @@ def query(
     """
     if sum(given is not None for given in (point, direction, vertex)) != 1:
         raise InputError("give exactly one of point, direction and vertex")
-    zonotope = reduce_source(source, columns, centre, center, affine, tolerance)
+    zonotope = reduce_source(source, centre, center, tolerance, columns=columns, affine=affine)
     _check(zonotope, symmetry)
     shape = _shape_of(zonotope, symmetry)
     if point is not None:
@@ -54,7 +56,7 @@ def query(
         direction = _direction_of(zonotope, vertex)
     exact = exact_point(direction, shape.dimension, "the direction")
     if not field_of(exact).is_rational:
-        raise InputError("the direction must be rational: mpiwhale.maximum takes a square root")
+        raise InputError("the direction must be rational: mpiwhale.maximum takes any other")
     return Vertex(shape, shape.maximiser(exact))
 
 
@@ -77,7 +79,7 @@ def locate(
     >>> found.position, found.normal.tolist(), found.offset
     ('outside', [1, 0], 2)
     """
-    zonotope = reduce_source(source, columns, centre, center, affine, tolerance)
+    zonotope = reduce_source(source, centre, center, tolerance, columns=columns, affine=affine)
     _check(zonotope, symmetry)
     exact = exact_point(point, zonotope.dimension, "the point")
     if zonotope.field.is_rational and (vertex := _vertex_at(_shape_of(zonotope, symmetry), exact)):
@@ -112,7 +114,7 @@ def maximum(
     >>> found.value, found.point.tolist(), found.face_dimension
     (2, [2, 1], 1)
     """
-    zonotope = reduce_source(source, columns, centre, center, affine, tolerance)
+    zonotope = reduce_source(source, centre, center, tolerance, columns=columns, affine=affine)
     _check(zonotope, symmetry)
     exact = exact_point(direction, zonotope.dimension, "the direction")
     point, rank = (furthest_face_of_whale if zonotope.is_whale else furthest_face)(zonotope, exact)

@@ -1,5 +1,7 @@
 """The regions of an arrangement of hyperplanes, with no file and no MPI."""
 
+from __future__ import annotations  # so that help() shows the types by their names
+
 from fractions import Fraction
 from typing import Any
 
@@ -11,10 +13,9 @@ from mpiwhale.hints import Number
 from mpiwhale.hyperplane_regions.cone import Cone, Regions
 from mpiwhale.inputs.files import is_family
 from mpiwhale.inputs.sources import Centre, Source, given_zonotope, is_dimension, reduce_source
-from mpiwhale.jobs.geometry import with_checked_group
+from mpiwhale.jobs.geometry import check_group
 from mpiwhale.jobs.memory_check import ALWAYS_FITS, count_up_to, memory_bytes
-from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.model.zonotope import Zonotope, unchecked_zonotope, with_options
+from mpiwhale.model.zonotope import Zonotope, changed
 from mpiwhale.numbers.arrays import checked_dtype
 from mpiwhale.units import format_size
 
@@ -36,7 +37,7 @@ def regions(
 
     A row (a, b) of a matrix or a file is the hyperplane a·x = b. A row g of a family, or of a
     Zonotope that is not affine, is the hyperplane g·x = 0. `affine=True` or `affine=False` chooses
-    for any source. `within=(lower, upper)` keeps to a box, where one number stands for all
+    otherwise. `within=(lower, upper)` keeps to a box, where one number stands for all
     coordinates and an infinite one leaves a side open. The other arguments are those of `vertices`,
     but hyperplanes have no centre.
 
@@ -45,33 +46,22 @@ def regions(
     ([[-1, -1], [1, -1], [1, 1]], [False, True, False])
     """
     dtype = checked_dtype(dtype)
-    if centre is not None or center is not None:
-        raise _no_centre()
     if is_dimension(hyperplanes):
         reduce_source(hyperplanes, tolerance=tolerance)  # which refuses one
-    if affine is None:
-        is_named = is_dimension(hyperplanes) or is_family(hyperplanes)
-        affine = not is_named and not isinstance(hyperplanes, Zonotope)
-    given = given_zonotope(hyperplanes, columns, None, None, affine)
-    with_checked_group(ReducedZonotope(given))
-    rows = reduce_source(_as_affine(given), tolerance=tolerance).given
-    cone = Cone(rows, within)
-    return cone.regions(_all_signs(cone, len(rows.generators), within), dtype)
-
-
-def _no_centre() -> InputError:
-    return InputError("an arrangement of hyperplanes has no centre: leave it out")
-
-
-def _as_affine(given: Zonotope) -> Zonotope:
-    """Give each hyperplane g·x = 0 of a zonotope the form a·x = b."""
-    if given.centre is not None:
-        raise _no_centre()
-    if given.affine:
-        return given
-    rows = tuple((*row, Fraction(0)) for row in given.generators)
-    bare = unchecked_zonotope(generators=rows, dimension=given.dimension + 1)
-    return with_options(bare, affine=True)
+    is_matrix = not (isinstance(hyperplanes, Zonotope | int | np.integer) or is_family(hyperplanes))
+    given = given_zonotope(
+        hyperplanes, columns=columns, affine=is_matrix if affine is None else affine
+    )
+    if centre is not None or center is not None or given.centre is not None:
+        raise InputError("an arrangement of hyperplanes has no centre: leave it out")
+    if given.affine and affine is False:
+        raise InputError("these hyperplanes are affine already: leave out affine=False")
+    if not given.affine:  # each g·x = 0 gets the form a·x = b
+        rows = tuple((*row, Fraction(0)) for row in given.generators)
+        given = changed(given, generators=rows, dimension=given.dimension + 1)
+    check_group(zonotope := reduce_source(given, tolerance=tolerance, affine=True))
+    cone = Cone(zonotope.given, within)
+    return cone.regions(_all_signs(cone, len(zonotope.matrix), within), dtype)
 
 
 def _all_signs(cone: Cone, hyperplanes: int, within: Any) -> Any:

@@ -1,5 +1,7 @@
 """Turns a whale listed with the full group into the paper's rows, layer by layer."""
 
+from __future__ import annotations  # so that help() shows the types by their names
+
 import itertools
 import math
 from collections.abc import Iterable, Iterator

@@ -1,5 +1,7 @@
 """Checks a list of vertices without the code that made it. docs/method/verification.md says how."""
 
+from __future__ import annotations  # so that help() shows the types by their names
+
 import secrets
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass

@@ -14,7 +14,7 @@ from mpiwhale.geometry.facets import facet_batches
 from mpiwhale.geometry.mesh import MOST_MESH_VERTICES, edge_batches, mesh_of
 from mpiwhale.geometry.vertices import ordered_vertices, vertex_batches
 from mpiwhale.inputs.sources import Source, reduce_source
-from mpiwhale.jobs.geometry import volume, with_checked_group
+from mpiwhale.jobs.geometry import check_group, volume
 from mpiwhale.jobs.memory_check import bound_of, check_memory, count_up_to, row_bytes
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.numbers.arrays import Dtype, quotients, volume_as_float
@@ -90,7 +90,7 @@ def _mesh_rows(zonotope: ReducedZonotope, dtype: Dtype) -> Rows:
 
 def write_vertices(source: Source, output: Output, order: str | None) -> None:
     """Write the vertices: sorted if they are few or an order is given, and otherwise streamed."""
-    zonotope = with_checked_group(reduce_source(source))
+    check_group(zonotope := reduce_source(source))
     if order and output.suffix in (".edges", *MESH_SUFFIXES):
         raise InputError(f"a {output.suffix} file has no order: leave out --order")
     dtype, width = choose_dtype(output, _vertex_bound(zonotope), zonotope.field), zonotope.dimension
@@ -111,7 +111,7 @@ def write_vertices(source: Source, output: Output, order: str | None) -> None:
 
 def write_facets(source: Source, output: Output) -> None:
     """Write the inequalities. With decimals the normals are unit vectors, and so never integers."""
-    zonotope = with_checked_group(reduce_source(source))
+    check_group(zonotope := reduce_source(source))
     bound = None if output.decimals else _facet_bound(zonotope)
     dtype = choose_dtype(output, bound, zonotope.field)
     pieces = map(np.column_stack, facet_batches(zonotope, dtype))

@@ -42,7 +42,7 @@ class GeneralShape(Shape):
     def points(self, members: Sets) -> Exact:
         return self.reduced(self.problem.points(members))
 
-    def locate(self, point: Numbers) -> Sets | None:
+    def members_of_point(self, point: Numbers) -> Sets | None:
         zonotope = self.zonotope
         target = tuple(x * zonotope.denominator for x in point)
         if not zonotope.size or any(x.denominator != 1 for x in target):

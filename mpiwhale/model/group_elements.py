@@ -22,8 +22,8 @@ def group_elements(
 ) -> tuple[tuple[tuple[int, ...], ...], tuple[Matrix, ...]]:
     """Sort a group's elements into permutations of the rows, and matrices.
 
-    A permutation of the coordinates becomes a matrix. In a coned arrangement, an element may
-    leave out the last row and the last coordinate, which stay in place.
+    A permutation of the coordinates becomes a matrix. In a coned arrangement, an element
+    leaves out the last row and the last coordinate, which stay in place.
     """
     permutations, matrices = [], []
     own_rows, own_coordinates = rows - affine, dimension - affine
@@ -38,8 +38,6 @@ def group_elements(
         elif len(items) == own_coordinates:
             sources = sorted(range(len(items)), key=_permutation(items, what).__getitem__)
             matrix = tuple(unit_vector(source, own_coordinates) for source in sources)
-        elif len(items) == rows and items[-1] == own_rows:
-            permutations.append(_permutation(items, what))
         else:
             raise InputError(
                 f"{what} has {len(items)} entries, but there are {own_rows} generators "

@@ -25,7 +25,7 @@ from numpy.typing import NDArray
 from mpiwhale.errors import InputError
 from mpiwhale.limits import check_directions
 from mpiwhale.numbers.fields import Field, field_of
-from mpiwhale.numbers.vectors import Integers, Vector, magnitude, negated, primitive, scaled, total
+from mpiwhale.numbers.vectors import Integers, Vector, negated, primitive, scaled, total
 
 if TYPE_CHECKING:
     from mpiwhale.model.zonotope import Zonotope
@@ -168,10 +168,10 @@ class ReducedZonotope:
     @cached_property
     def _spans(self) -> list[Any]:
         if self.size == len(self.lines.lengths):
-            return list(map(magnitude, self.lines.lengths))
+            return list(map(abs, self.lines.lengths))
         spans = [0] * (self.size + 1)  # the last place takes the rows of zeros
         for line, length in zip(self.lines.of_row, self.lines.lengths, strict=True):
-            spans[line] = spans[line] + magnitude(length)
+            spans[line] = spans[line] + abs(length)
         return spans[:-1]
 
     # Seen from the base vertex.

@@ -138,7 +138,7 @@ class _Search:
     def _exact_rank(self, subset: Sequence[int]) -> int:
         return len(independent_rows([whole_row(self._rows[self._numbers[j]]) for j in subset]))
 
-    def _rough_ranks(self, subsets: Any, is_graded: bool) -> Any:
+    def _rough_ranks(self, subsets: Any, *, is_graded: bool) -> Any:
         spans = self._units.T[subsets]
         if is_graded:
             spans = spans / np.maximum(np.abs(spans).max(axis=-2, keepdims=True), 1e-300)
@@ -156,14 +156,14 @@ class _Search:
         sizes = np.abs(self._units)
         # Entries of every size are tails of curves. Noise stands apart.
         is_graded = bool(((sizes > 1e-14) & (sizes < 1e-10)).any())
-        ranks = self._rough_ranks(suspects, is_graded)
+        ranks = self._rough_ranks(suspects, is_graded=is_graded)
         dependent = ranks < suspects.shape[1]
         for subset, rank in zip(suspects[dependent][:_MOST_PROOFS], ranks[dependent], strict=False):
             rows = subset.tolist()
             if self._exact_rank(rows) > rank:
                 for row in subset.tolist():
                     rest = [other for other in rows if other != row]
-                    if self._rough_ranks(rest, is_graded) < self._exact_rank(rest):
+                    if self._rough_ranks(rest, is_graded=is_graded) < self._exact_rank(rest):
                         rows = rest
                 yield sorted(self._numbers[rows].tolist())
 

@@ -45,15 +45,15 @@ class Shape(ABC):
         return places, sets.flip_each(members, walls), ways
 
     def members_at(self, point: Numbers) -> Sets | None:
-        """Do as `locate` for any exact point. One that is not rational is no vertex."""
-        return self.locate(point) if field_of(point).is_rational else None
+        """Do as `members_of_point` for any exact point. One that is not rational is no vertex."""
+        return self.members_of_point(point) if field_of(point).is_rational else None
 
     @abstractmethod
     def points(self, members: Sets) -> Exact:
         """Return the point of each vertex."""
 
     @abstractmethod
-    def locate(self, point: Numbers) -> Sets | None:
+    def members_of_point(self, point: Numbers) -> Sets | None:
         """Return the members of the vertex at these true coordinates, or None if there is none."""
 
     @abstractmethod

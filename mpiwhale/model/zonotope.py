@@ -30,7 +30,8 @@ def _rows_of_array(zonotope: Any) -> Rows:
 class Zonotope:
     """The sum of the segments [0, g], or of the segments [-g, g] around a centre.
 
-    The constructor takes the fields below, and checks and converts them as `of` does.
+    The constructor takes the fields below, and checks and converts them as `of` does. With both a
+    `dimension` and `affine`, it takes the generators of an affine Zonotope: they are coned already.
 
     >>> Zonotope([[1, 0], ["1/2", 0.25]]).generators[1]
     (Fraction(1, 2), Fraction(1, 4))
@@ -69,14 +70,10 @@ class Zonotope:
         made = _of_matrix(generators, columns=False)
         if dimension is not None:
             made = _in_dimension(made, dimension)
-        group = [*as_list(permutations, "the permutations"), *as_list(matrices, "the matrices")]
-        if affine and made.generators[-1:] == (unit_vector(-1, made.dimension),):
-            made = changed(made, affine=True)  # the fields of an affine Zonotope: coned already
-        elif affine and dimension is not None:
-            raise InputError(
-                "the last generator of an affine Zonotope is the hyperplane at infinity: "
-                "for rows 'a b' use Zonotope.of(rows, affine=True)"
-            )
+        if affine and dimension is not None:
+            made = _as_cone(made)
+        group = [_of_own_rows(made, each) for each in as_list(permutations, "the permutations")]
+        group += as_list(matrices, "the matrices")
         made = with_options(made, centre=centre, affine=affine, group=group or None)
         vars(self).update(vars(made), name=name, files=tuple(files))
 
@@ -106,7 +103,9 @@ class Zonotope:
             affine=affine,
             group=group,
         )
-        return changed(made, name=name) if name else made
+        own = object.__new__(cls)
+        vars(own).update(vars(made), name=name)
+        return own
 
 
 def unchecked_zonotope(**fields: Any) -> Zonotope:
@@ -120,7 +119,9 @@ def changed(zonotope: Zonotope, **fields: Any) -> Zonotope:
     """Replace some fields, as `dataclasses.replace` does but with no check and no conversion."""
     if "generators" in fields:
         fields["_array"] = None
-    return unchecked_zonotope(**vars(zonotope) | fields)
+    made = object.__new__(type(zonotope))
+    vars(made).update(vars(zonotope), **fields)
+    return made
 
 
 def _of_matrix(matrix: Any, *, columns: bool) -> Zonotope:
@@ -128,13 +129,12 @@ def _of_matrix(matrix: Any, *, columns: bool) -> Zonotope:
         if columns:
             raise InputError("only a matrix or a file can have its generators in columns")
         matrix = graph_matrix(matrix)
-    are_exact = _are_fractions(matrix)
-    array = None if are_exact else machine_numbers(matrix)
+    array = machine_numbers(matrix)
     if array is not None and array.ndim == 2:
         array = array.T if columns else array
         check_size(*array.shape)
         return unchecked_zonotope(_array=array.copy(), dimension=array.shape[1])
-    rows = matrix if are_exact else exact_matrix(matrix, "the matrix")
+    rows = exact_matrix(matrix, "the matrix")
     shape: Any = getattr(matrix, "shape", ())
     width = len(rows[0]) if rows else shape[1] if len(shape) == 2 else 0
     check_size(*((width, len(rows)) if columns else (len(rows), width)))
@@ -144,14 +144,23 @@ def _of_matrix(matrix: Any, *, columns: bool) -> Zonotope:
     return unchecked_zonotope(generators=rows, dimension=width)
 
 
-def _are_fractions(rows: Any) -> bool:
-    """Tell whether rows need no conversion, as when `dataclasses.replace` passes them on."""
-    return (
-        type(rows) is tuple
-        and set(map(type, rows)) == {tuple}
-        and len(set(map(len, rows))) == 1
-        and set(map(type, chain.from_iterable(rows))) == {Fraction}
-    )
+def _as_cone(zonotope: Zonotope) -> Zonotope:
+    if zonotope.generators[-1:] != (unit_vector(-1, zonotope.dimension),):
+        raise InputError(
+            "the last generator of an affine Zonotope is the hyperplane at infinity: "
+            "for rows 'a b' use Zonotope.of(rows, affine=True)"
+        )
+    return changed(zonotope, affine=True)
+
+
+def _of_own_rows(zonotope: Zonotope, permutation: Any) -> list[Any]:
+    """Return a permutation of the rows without the one at infinity, as `of` takes it."""
+    items, count = as_list(permutation, "a permutation"), len(zonotope.generators) - zonotope.affine
+    if zonotope.affine and items[count:] == [count]:
+        items.pop()
+    if len(items) != count:
+        raise InputError(f"a permutation has {len(items)} entries, but there are {count} rows")
+    return items
 
 
 def _in_dimension(zonotope: Zonotope, dimension: int) -> Zonotope:

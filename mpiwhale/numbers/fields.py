@@ -1,10 +1,12 @@
 """The one interface to a kind of number.
 
-Numbers themselves need only + - * /, comparisons, a hash and `float`, and must mix with integers
-and Fractions. All else is asked of their `Field`. A new kind of number is a subclass here, a case
-in `field_of`, and a spelling in `formulas.py`.
+Numbers themselves need only + - * /, comparisons, `abs`, a hash and `float`. They must mix with
+integers and Fractions.
+All else is asked of their `Field`. A new kind of number is a `NumberField` here, a case in
+`field_of`, and a spelling in `formulas.py`.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import chain, count
@@ -14,7 +16,7 @@ from typing import Any
 from mpiwhale.limits import check_rank, is_within_rank_limits
 from mpiwhale.numbers import vectors
 from mpiwhale.numbers.surds import Surd, parts_of, two_roots
-from mpiwhale.numbers.vectors import Integers, Vector, echelon, lead, magnitude, monic, over
+from mpiwhale.numbers.vectors import Integers, Vector, echelon, lead, monic, over
 
 Rows = Sequence[Sequence[Any]]
 
@@ -42,7 +44,7 @@ class Field:
 
     def shortest(self, row: Sequence[Any]) -> Vector:
         """Return the simplest positive multiple of a row that is not zero."""
-        first = magnitude(lead(row))
+        first = abs(lead(row))
         return tuple(over(entry, first) for entry in row)
 
     def independent_rows(self, rows: Rows) -> Integers:
@@ -88,33 +90,55 @@ class Rationals(Field):
         return [[entry % start for entry in row] for row in rows], start
 
 
-class QuadraticField(Field):
-    """The numbers a + b·√n. The count works with their images in prime fields."""
+class NumberField(Field, ABC):
+    """A field of algebraic numbers. The count works with their images in prime fields."""
+
+    #: What tells it from other fields in a checkpoint.
+    key: Integers
+
+    @abstractmethod
+    def coefficients(self, row: Sequence[Any]) -> Integers:
+        """Write a positive multiple of a row as coprime integers, in a basis of the field."""
+
+    @abstractmethod
+    def norm_bound(self, rows: Sequence[Integers]) -> int:
+        """Bound the norm of every minor of rows of coefficients."""
+
+    @abstractmethod
+    def has_image_modulo(self, prime: int) -> bool:
+        """Tell whether the numbers can be mapped into the field of an odd prime."""
+
+    @abstractmethod
+    def residues(self, rows: Sequence[Integers], primes: Sequence[int]) -> list[list[int]]:
+        """Map rows of coefficients to integers that stand for them modulo each such prime."""
+
+    def modulo_a_prime(self, rows: Rows, start: int) -> tuple[list[list[int]], int]:
+        from flint import fmpz
+
+        prime = next(n for n in count(start) if self.has_image_modulo(n) and fmpz(n).is_prime())
+        return self.residues(list(map(self.coefficients, rows)), [prime]), prime
+
+
+class QuadraticField(NumberField):
+    """The numbers a + b·√n, whose coefficients are a and b."""
 
     def __init__(self, radicand: int) -> None:
-        self.radicand = radicand
-        self.name = f"sqrt({radicand})"
-        #: What tells it from other fields in a checkpoint.
-        self.key: Integers = (radicand,)
+        self.radicand, self.name, self.key = radicand, f"sqrt({radicand})", (radicand,)
 
     def coefficients(self, row: Sequence[Any]) -> Integers:
-        """Return a positive multiple of a row as coprime integers: the a and b of each entry."""
         parts = list(map(parts_of, row))
         scale = lcm(*(bottom for _, _, bottom in parts))
         return vectors.primitive([x * (scale // bottom) for *tops, bottom in parts for x in tops])
 
     def norm_bound(self, rows: Sequence[Integers]) -> int:
-        """Bound the norm of every minor of rows of coefficients, by Hadamard's inequality."""
         above = isqrt(self.radicand) + 1
         squares = sorted(sum((abs(a) + abs(b) * above) ** 2 for a, b in _pairs(r)) for r in rows)
-        return prod(squares[-len(rows[0]) // 2 :]) if rows else 0
+        return prod(squares[-len(rows[0]) // 2 :]) if rows else 0  # by Hadamard's inequality
 
     def has_image_modulo(self, prime: int) -> bool:
-        """Tell whether the field of an odd prime has the square root."""
         return pow(self.radicand, prime // 2, prime) == 1
 
     def residues(self, rows: Sequence[Integers], primes: Sequence[int]) -> list[list[int]]:
-        """Map rows of coefficients to integers that stand for them modulo each such prime."""
         from flint import fmpz
 
         modulus = prod(primes)
@@ -124,12 +148,6 @@ class QuadraticField(Field):
         )
         return [[(a + b * root) % modulus for a, b in _pairs(row)] for row in rows]
 
-    def modulo_a_prime(self, rows: Rows, start: int) -> tuple[list[list[int]], int]:
-        from flint import fmpz
-
-        prime = next(n for n in count(start) if self.has_image_modulo(n) and fmpz(n).is_prime())
-        return self.residues(list(map(self.coefficients, rows)), [prime]), prime
-
 
 def _pairs(coefficients: Integers) -> Iterable[tuple[int, int]]:
     return zip(coefficients[::2], coefficients[1::2], strict=True)
@@ -138,7 +156,7 @@ def _pairs(coefficients: Integers) -> Iterable[tuple[int, int]]:
 RATIONALS = Rationals()
 
 
-def field_of(*rows: Iterable[Any]) -> Rationals | QuadraticField:
+def field_of(*rows: Iterable[Any]) -> Field:
     """Return the least field that holds all entries. Two different roots raise InputError."""
     found = sorted({entry.radicand for row in rows for entry in row if type(entry) is Surd})
     if len(found) > 1:

@@ -8,7 +8,8 @@ from operator import add, mul
 from typing import Any
 
 from mpiwhale.errors import InputError
-from mpiwhale.numbers.surds import Real, square_root
+from mpiwhale.numbers.printing import format_number
+from mpiwhale.numbers.surds import Real, Surd, square_root
 
 HAS_ROOT = re.compile("[sS]qrt|SQRT|√")
 
@@ -125,3 +126,11 @@ def from_sympy(value: Any, number: Callable[[Any], Real]) -> Real:
         if base != 0 or value.exp > 0:
             return base ** int(value.exp.p)
     raise Unreadable
+
+
+def bracketless_formula(value: Real) -> str:
+    """Write a number with no bracket or space, so that it is one entry of any list."""
+    if not isinstance(value, Surd):
+        return format_number(value)
+    whole, times = (format_number(Fraction(x, value.bottom)) for x in (value.whole, value.times))
+    return f"{whole}+{times}*√{value.radicand}"

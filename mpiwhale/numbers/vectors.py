@@ -18,11 +18,6 @@ def sign(number: Any) -> int:
     return 1 if number > 0 else -1 if number < 0 else 0
 
 
-def magnitude(number: Any) -> Any:
-    """Return the absolute value."""
-    return 0 - number if number < 0 else number
-
-
 def over(top: Any, bottom: Any) -> Any:
     """Divide exactly, so that two integers give a Fraction."""
     return Fraction(top, bottom) if type(top) is type(bottom) is int else top / bottom

@@ -61,7 +61,7 @@ class WhaleShape(Shape):
     def points(self, members: Sets) -> Exact:
         return np.array([cone.sum_of(self._signs(row) > 0) for row in members])
 
-    def locate(self, point: Numbers) -> Sets | None:
+    def members_of_point(self, point: Numbers) -> Sets | None:
         if any(value.denominator != 1 for value in point):
             return None
         summands = only_summands([int(value) for value in point])

@@ -71,7 +71,7 @@ def test_a_launcher_from_another_mpi(tmp_path):
     "victim",
     [
         "whale.problem:FastWhale.expand",
-        "whale.table:PointTable.admit",
+        "whale.kernel:PointTable.admit",
         "whale.kernel:WhaleKernel.decide",
         "whale.kernel:WhaleKernel.edges_up",
         "store.writer:_Dataset.write",

@@ -8,7 +8,7 @@ import pytest
 from flint import fmpz
 
 from mpiwhale.counting import choice, flats
-from mpiwhale.counting.fields import Fields, wide_fields
+from mpiwhale.counting.prime_fields import PrimeFields, wide_fields
 from mpiwhale.counting.problem import FlatSizes, Totals
 from mpiwhale.errors import Error
 from mpiwhale.model.families import family
@@ -122,7 +122,7 @@ def test_every_width_of_lanes_gives_the_same(seed):
     for prime in [least, *primes]:
         for tiers in ([0] * size, [4 * h // size for h in range(size)]):
             other = plan._replace(tiers=tiers, kernel=COMPILED[seed % 4 // 3 * -1])
-            found.add(cases.totals_of(in_fields(other, Fields(normals, [prime]))))
+            found.add(cases.totals_of(in_fields(other, PrimeFields(normals, [prime]))))
     assert len(found) == 1
 
 
@@ -139,7 +139,7 @@ def test_faces_are_the_same_in_all_lanes_and_in_rows_of_any_length(source):
     assert faces_of(plan, unused=[(1, 9)]) == expected
     assert faces_of(plan._replace(kernel="portable")) == expected
     for prime in () if source == 6 else (65537, 2**31 - 1):
-        assert faces_of(plan._replace(fields=Fields(plan.fields.normals, [prime]))) == expected
+        assert faces_of(plan._replace(fields=PrimeFields(plan.fields.normals, [prime]))) == expected
 
 
 def test_fields_lie_above_the_largest_determinants():
@@ -196,7 +196,7 @@ def test_a_prime_that_divides_a_minor_never_changes_a_number():
         plan = plan_count(Zonotope.of(rows), "none", "portable", 0)
         primes = [int(rng.choice([5, 7, 11, 13])), 2**31 - 1][:: 1 if seed % 2 else -1]
         try:
-            found = cases.totals_of(in_fields(plan, Fields(plan.fields.normals, primes)))
+            found = cases.totals_of(in_fields(plan, PrimeFields(plan.fields.normals, primes)))
             outcomes[found == cases.totals_of(plan.problem())] += 1
         except Error as error:
             outcomes[str(error).split(":")[0]] += 1

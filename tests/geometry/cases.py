@@ -74,6 +74,9 @@ class Opaque:
     def __init__(self, value):
         self.value = value
 
+    def __abs__(self):
+        return Opaque(abs(self.value))
+
     def __hash__(self):
         return hash(self.value)
 

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import pickle
+import typing
 from fractions import Fraction
 
 import numpy as np
@@ -70,6 +71,10 @@ def test_regions_takes_them_too():
         mpiwhale.regions(np.transpose(ROWS), columns=True, affine=False).signs.tolist() == central
     )
     assert len(mpiwhale.regions(3)) == 32
+    for group in ([[1, 0]], [[[0, 1], [1, 0]]]):
+        assert len(mpiwhale.regions(Zonotope.of([[1, 2], [2, 1]], group=group))) == 4
+    with pytest.raises(InputError, match="affine already"):
+        mpiwhale.regions(Zonotope.of(ROWS, affine=True), affine=False)
     assert len(mpiwhale.regions(Zonotope.of(ROWS), affine=True)) == len(mpiwhale.regions(ROWS))
     for source, options in ((ROWS, {"centre": 0}), (Zonotope.of(ROWS, group=[[1, 0, 2, 3]]), {})):
         with pytest.raises(InputError):
@@ -82,8 +87,9 @@ def test_a_group_that_is_not_used_is_mentioned(caplog):
     assert not caplog.text
     mpiwhale.count(square, orbits=True)
     assert "your own group" in caplog.text
-    mpiwhale.volume(Zonotope.of([["sqrt(2)", 0], [0, 1]], group=[[1, 0]]))
-    assert "the group is not used" in caplog.text
+    for call in (mpiwhale.volume, mpiwhale.regions):
+        call(Zonotope.of([["sqrt(2)", 0], [0, 1]], group=[[1, 0]]))
+    assert caplog.text.count("the group is not used") == 2
 
 
 @pytest.mark.parametrize("dimension", [3, 7])
@@ -118,7 +124,8 @@ def test_the_constructor_converts_and_checks():
     rows = [[1, 0.5], ["1/3", 2]]
     assert Zonotope(rows) == Zonotope(rows, 2) == Zonotope.of(rows)
     assert Zonotope(rows, centre=0) == Zonotope.of(rows, centre=[0, 0])
-    assert Zonotope(rows, affine=True) == Zonotope.of(rows, affine=True)
+    for planes in (rows, [[1, 0], [0, 1]]):  # the last may look like the one at infinity
+        assert Zonotope(planes, affine=True) == Zonotope.of(planes, affine=True)
     assert Zonotope((), 3).dimension == 3
     for arguments in (
         ([[1, 2], [3]],), (rows, 3), (rows, -1), ([[float("nan")]],), (rows, 2, [1]),
@@ -139,6 +146,29 @@ def test_a_zonotope_is_a_value(options):
         assert mpiwhale.volume(copy) == mpiwhale.volume(expected)
     with pytest.raises(dataclasses.FrozenInstanceError):
         made.generators = ()
+
+
+def test_a_permutation_of_a_cones_rows_is_never_taken_for_one_of_its_coordinates():
+    made = Zonotope.of([[1, 0, 0, 0], [0, 0, 1, 0]], affine=True, group=[[1, 0]])
+    assert dataclasses.replace(made) == made and made.permutations == ((1, 0, 2),)
+    assert mpiwhale.count(made).vertices == 8 and len(mpiwhale.regions(made)) == 4
+
+
+def test_a_subclass_builds_its_own_kind():
+    class Mine(Zonotope):
+        pass
+
+    assert type(Mine.of(ROWS, centre=0)) is type(Mine(ROWS)) is Mine
+
+
+def test_each_point_may_have_its_own_square_root():
+    points = [["sqrt(3)/2", 1], [1, "sqrt(2)/2"], ["sqrt(5)", 0]]
+    assert mpiwhale.contains([[1, 0], [0, 1]], points).tolist() == [True, True, False]
+
+
+def test_the_types_of_every_call_can_be_resolved():
+    calls = [getattr(mpiwhale, name) for name in mpiwhale.__all__ if name.islower()]
+    assert all("return" in typing.get_type_hints(call) for call in calls)
 
 
 def test_the_type_of_a_square_root():

@@ -10,7 +10,7 @@ import pytest
 import sympy
 
 import mpiwhale
-from mpiwhale.counting.fields import primes_beyond
+from mpiwhale.counting.prime_fields import primes_beyond
 from mpiwhale.numbers.fields import QuadraticField
 from mpiwhale.numbers.surds import square_root
 from tests.listing.cases import brute_force

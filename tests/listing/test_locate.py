@@ -24,7 +24,7 @@ def test_every_vertex_is_found_by_its_point_and_by_its_certificate(seed):
     problem = general_problem(zonotope, "full")
     shape = GeneralShape(problem)
     for point, neighbours in brute_force(zonotope).items():
-        members = shape.locate(point)
+        members = shape.members_of_point(point)
         rows = problem.rows(members[None])
         assert exact_points(problem, rows["points"]) == [point]
         assert rows["degrees_below"] + rows["degrees_above"] == len(neighbours)
@@ -39,13 +39,13 @@ def test_no_other_point_is_a_vertex(source):
     zonotope = as_zonotope(source)
     shape = GeneralShape(general_problem(zonotope, "none"))
     grid = product([Fraction(1, 2), *range(-1, 7)], repeat=3)
-    found = {point for point in grid if shape.locate(point) is not None}
+    found = {point for point in grid if shape.members_of_point(point) is not None}
     assert found == set(brute_force(zonotope))
 
 
 def test_a_vertex_far_from_canonical_under_a_large_group():
     problem = general_problem(as_zonotope(np.eye(40, dtype=int)))
-    members = GeneralShape(problem).locate([1, 1, 0] * 13 + [0])
+    members = GeneralShape(problem).members_of_point([1, 1, 0] * 13 + [0])
     canonical, _ = problem.canonical(members[None])
     assert problem.points(canonical).tolist() == [[0] * 26 + [1] * 14]
 
@@ -64,5 +64,5 @@ def test_a_point_among_many_ties_takes_few_pivots(monkeypatch):
     point = rows[np.random.default_rng(1).random(len(rows)) < 0.4].sum(axis=0).tolist()
     shape = GeneralShape(general_problem(rows, "none"))
     monkeypatch.setattr(simplex._Tableau, "pivot", lambda *step: pivots.append(pivot(*step)))
-    assert shape.locate(point) is None
+    assert shape.members_of_point(point) is None
     assert 0 < len(pivots) < 100

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from mpiwhale.errors import InputError
@@ -17,7 +17,7 @@ from mpiwhale.inputs.text import (
 )
 from mpiwhale.limits import MAX_ENTRIES, MAX_RANK
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.model.zonotope import Zonotope, with_options
+from mpiwhale.model.zonotope import Zonotope, changed, with_options
 from mpiwhale.numbers.parsing import quoted
 from mpiwhale.numbers.vectors import Vector
 
@@ -213,7 +213,7 @@ def with_symmetries(document: Document, zonotope: Zonotope, group: list[Any]) ->
     if lost := len(group) - len(zonotope.matrices) - len(linear):
         doubt = f"left out {lost} of its {len(group)} symmetries as not linear"
         document.warn(f"{doubt}; that changes no number of vertices")
-    return replace(zonotope, permutations=linear)
+    return changed(zonotope, permutations=linear)
 
 
 def _linear_ones(zonotope: Zonotope) -> Iterator[tuple[int, ...]]:
@@ -233,7 +233,7 @@ def _is_linear_up_to_signs(zonotope: Zonotope, permutation: tuple[int, ...]) -> 
     from mpiwhale.symmetry.given import given_symmetries
 
     try:
-        alone = replace(zonotope, permutations=(permutation,), matrices=())
+        alone = changed(zonotope, permutations=(permutation,), matrices=())
         given_symmetries(ReducedZonotope(alone))
     except InputError:
         return False

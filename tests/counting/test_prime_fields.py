@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from flint import fmpz_mat
 
-from mpiwhale.counting.fields import Fields, in_own_lattice, minor_bound
+from mpiwhale.counting.prime_fields import PrimeFields, in_own_lattice, minor_bound
 from mpiwhale.model.zonotope import Zonotope
 from tests.counting import cases
 from tests.support.problems import plan_count
@@ -53,4 +53,4 @@ def test_a_skew_basis_keeps_the_narrowest_lanes(variables):
     ],
 )
 def test_lanes_hold_a_sum_of_residues(primes, kernel, bits):
-    assert Fields(np.eye(4, dtype=int).tolist(), primes).lane_bits(kernel) == bits
+    assert PrimeFields(np.eye(4, dtype=int).tolist(), primes).lane_bits(kernel) == bits

@@ -12,7 +12,7 @@ from mpiwhale.numbers.vectors import dot, independent_rows
 _LANE_LIMIT = 2**31
 
 
-class Fields(NamedTuple):
+class PrimeFields(NamedTuple):
     """Holds rows that stand for the normals modulo primes, whose product exceeds any minor."""
 
     normals: Normals
@@ -86,14 +86,14 @@ def primes_beyond(bound: int, seed: str, suits: Callable[[int], bool] = bool) ->
     return enough_primes(filter(suits, primes_below(start)), bound)
 
 
-def wide_fields(normals: Normals, seed: str) -> Fields:
+def wide_fields(normals: Normals, seed: str) -> PrimeFields:
     """Return fields for the rows as they are, by Hadamard's bound."""
     squares = sorted(dot(row, row) for row in normals)
     bound = isqrt(prod(squares[-len(normals[0]) :])) if normals else 0
-    return Fields(normals, primes_beyond(bound, seed))
+    return PrimeFields(normals, primes_beyond(bound, seed))
 
 
-def fields_for(normals: Normals, edges: Normals, seed: str, variant: int) -> Fields:
+def fields_for(normals: Normals, edges: Normals, seed: str, variant: int) -> PrimeFields:
     """Return the narrowest fields for the normals, or for their multiples `edges`."""
     choices = [normals] if normals == edges else [normals, edges]
     reduced = [in_own_lattice(rows, _LANE_LIMIT) for rows in choices if rows]
@@ -102,5 +102,5 @@ def fields_for(normals: Normals, edges: Normals, seed: str, variant: int) -> Fie
         return wide_fields(normals, seed)
     bound, rows = min(bounds)
     if bound < _LANE_LIMIT:
-        return Fields(rows, [prime_above(bound, variant)])
-    return Fields(rows, primes_beyond(bound, seed))
+        return PrimeFields(rows, [prime_above(bound, variant)])
+    return PrimeFields(rows, primes_beyond(bound, seed))
