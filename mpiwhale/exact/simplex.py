@@ -45,10 +45,8 @@ class _Tableau:
     def pivot(self, row: int, column: int) -> None:
         """Bring a column into the basis."""
         kept = self.entries[row] if self.entries[row, column] > 0 else 0 - self.entries[row]
-        for other, entries in enumerate(self.entries):
-            if other != row:
-                eliminated = entries * kept[column] - kept * entries[column]
-                entries[:] = eliminated // self.scale if self._is_whole else eliminated / self.scale
+        eliminated = self.entries * kept[column] - self.entries[:, column, None] * kept
+        self.entries = eliminated // self.scale if self._is_whole else eliminated / self.scale
         self.entries[row] = kept
         self.scale, self.basis[row] = kept[column], column
 

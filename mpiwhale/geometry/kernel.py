@@ -116,7 +116,7 @@ def determinants(packed: Packed) -> int:
     total = np.zeros((1, bits // 64 + 1), np.uint64)
     for _ in _walk(packed, VOLUME, total, 1, bits):
         pass
-    return int(from_limbs(total)[0])
+    return int.from_bytes(total.astype("<u8", copy=False).tobytes(), "little")
 
 
 def turned_back(rows: Limbs) -> Limbs:

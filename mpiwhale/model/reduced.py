@@ -138,7 +138,7 @@ class ReducedZonotope:
         basis = set(self.basis)
         return [items[j] for j in self.basis] + [x for j, x in enumerate(items) if j not in basis]
 
-    @property
+    @cached_property
     def vertex_bound(self) -> int:
         """The number of vertices in general position, which no zonotope exceeds."""
         return 2 * sum(comb(self.size - 1, i) for i in range(self.rank)) or 1

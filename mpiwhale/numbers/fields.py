@@ -71,8 +71,10 @@ class Rationals(Field):
         return vectors.over_common_denominator(rows)
 
     def split(self, row: Vector) -> tuple[Any, Vector]:
-        length = gcd(*row) if row > (0,) * len(row) else -gcd(*row)
-        return length, row if length in (0, 1) else tuple([entry // length for entry in row])
+        length = gcd(*row)
+        if length and (row[0] or lead(row)) < 0:
+            length = -length
+        return length, row if 0 <= length <= 1 else tuple([entry // length for entry in row])
 
     def shortest(self, row: Sequence[Any]) -> Vector:
         return vectors.whole_row(row)
@@ -81,7 +83,7 @@ class Rationals(Field):
         return vectors.independent_rows(rows)
 
     def check_limits(self, rows: Rows) -> None:
-        bits = max(map(abs, chain(*rows)), default=0).bit_length()
+        bits = max(map(abs, chain.from_iterable(rows)), default=0).bit_length()
         if rows and not is_within_rank_limits(min(len(rows), len(rows[0])), bits):
             check_rank(vectors.least_rank(rows), bits)  # so that a huge input is refused at once
             check_rank(len(self.independent_rows(rows)), bits)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, islice
 from math import gcd, lcm
 from operator import add, mul
 from typing import Any
@@ -98,14 +98,15 @@ def primitive(vector: Sequence[int]) -> Integers:
     return tuple([entry // divisor for entry in vector])
 
 
-def over_common_denominator(rows: Iterable[Iterable[Any]]) -> tuple[list[Integers], int]:
+def over_common_denominator(rows: Sequence[Sequence[Any]]) -> tuple[list[Integers], int]:
     """Write rows of floats, integers or Fractions as integers over their least denominator."""
-    ratios = [[entry.as_integer_ratio() for entry in row] for row in rows]
-    scale = lcm(*{bottom for row in ratios for _, bottom in row})
-    return [tuple([top * (scale // bottom) for top, bottom in row]) for row in ratios], scale
+    ratios = [entry.as_integer_ratio() for row in rows for entry in row]
+    scale = lcm(*{bottom for _, bottom in ratios})
+    whole = iter([top * (scale // bottom) for top, bottom in ratios])
+    return [tuple(islice(whole, len(row))) for row in rows], scale
 
 
-def whole_row(row: Iterable[Any]) -> Integers:
+def whole_row(row: Sequence[Any]) -> Integers:
     """Return the positive multiple of a rational row whose entries are coprime integers."""
     return primitive(over_common_denominator([row])[0][0])
 
