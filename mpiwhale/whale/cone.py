@@ -19,9 +19,11 @@ Integers = NDArray[np.int64]
 
 def subset_sums(weights: Iterable[Any], dtype: Any = np.int64) -> NDArray[Any]:
     """Return the product of the weights with each generator g, in place g."""
-    sums = np.zeros(1, dtype)
-    for weight in reversed(list(weights)):
-        sums = np.concatenate([sums, sums + weight])
+    weights = list(weights)
+    sums = np.zeros(2 ** len(weights), dtype)
+    for place, weight in enumerate(reversed(weights)):
+        known = sums[: 2**place]
+        np.add(known, np.array(weight, dtype), out=sums[2**place : 2 * 2**place])
     return sums
 
 
