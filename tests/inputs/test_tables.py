@@ -91,7 +91,7 @@ DOUBTED = [
     ("index left right\n1.0 5 0\n2.0 1 1\n", 2, 2, "left out as row numbers"),
     ("Row vectors\n1 0\n0 1\n", 2, 2, "may number the rows"),
     ("east,1,0\nnorth,0,1\ndiagonal,1,1\n", 3, 2, "line 3: 'diagonal' is read as a generator"),
-    ("Äpfel,5,0\nBirnen,1,1\nGesamt,9,1\n", 3, 2, "line 3: 'Gesamt' is read as a generator"),
+    ("Äpfel,5,0\nBirnen,1,1\nErgebnis,9,1\n", 3, 2, "line 3: 'Ergebnis' is read as a generator"),
     ("# forces on joints\nx y\n57 6 75\n69 -8 4\n", 2, 3, "line 2: it has 2 names, but 3 columns"),
     ("# nothing yet\n", 0, 0, "a single point"),
 ]
@@ -110,6 +110,7 @@ REFUSED = [
     ("cos 30 sin 30\n1 0\n", "line 1: 'cos' is not a number"),
     ("name,x,y\na,pi/2,pi/3\nb,1,0\nc,0,1\n", "line 2: 'pi/2' is not a number"),
     ("x y\n1 5 0\n2 7 1\n", "line 2: '1' may number the row"),
+    ("a,5,0\nb,2,7\nGesamt,9,7\n", "line 3: 'gesamt' is not the sum of the other rows"),
     (ROWS + "Source: notebook\n", "if that line is a note, put '# ' before it"),
     ("name,2020,2021\na,5,0\nb,1,1\n", "line 1: this row may be a header"),
     ("a,5,0\nb,1,1\nTotal,9,9\n", "line 3: 'total' is not the sum"),

@@ -182,8 +182,13 @@ COUNTER_NAME = re.compile(
     rf"{INDEX_NAME.pattern}|#|№|n[°º]|nr\.|idx|num(ber)?|obs|level_0"
     r"|row[ _.]?(#|id|no\.?|num(ber)?|names?)"
 )
-#: Reserved for a row of totals.
-TOTAL_NAME = re.compile(r"(?i)(grand |sub-?)?totals?\W*")
+#: Reserved for a row of totals. Users' files rely on each of these. The list is closed: any other
+#: word is judged by the form of the table.
+TOTAL_WORDS = (
+    r"tot|total[set]?|totaal|totaux|gesamt\w*|insgesamt|yhteensä|celkem|összesen|toplam|итого"
+    r"|всего|[合总總][计計]|합계"
+)
+TOTAL_NAME = re.compile(rf"(?i)(grand |sub-?)?({TOTAL_WORDS})\W*")
 
 _LITERAL = re.compile(r"pi|π|n/?a|null|none|nil|true|false|undefined|.*(sqrt|[√∛∞]|\\[dt]?frac).*")
 _FUNCTION = (

@@ -8,17 +8,15 @@ import re
 
 from mpiwhale.errors import InputError
 from mpiwhale.inputs.document import Document
-from mpiwhale.inputs.tables.cells import TOTAL_NAME, Cells, Kind, kind_of
+from mpiwhale.inputs.tables.cells import TOTAL_NAME, TOTAL_WORDS, Cells, Kind, kind_of
 from mpiwhale.inputs.text import at_line
 from mpiwhale.numbers.parsing import parse_number, quoted
 
 # Three letters, two of an East Asian script, or the sign of a sum; but not g1, Fx or a+b.
 _WORDS = re.compile(r"(?!.*[\d+]).*([^\W_]{3}|[\u2e80-\ud7af]{2}).*|[Σσ∑]")
-#: Where the numbers cannot tell totals from a generator, these labels do. Released versions read
-#: them so, and files rely on it. The list is closed: any other word gets a warning.
+#: Where a sum may as well be a generator, these labels make it totals. This list is closed too.
 _RESERVED = re.compile(
-    r"\b(tot|total[set]?|totaal|totaux|gesamt\w*|insgesamt|yhteensä|celkem|összesen|toplam|итого"
-    r"|всего|[合总總][计計]|합계|sums?|summ[ae]|somm[ae]|s[ou]ma|razem|all|overall)\b"
+    rf"\b({TOTAL_WORDS}|sums?|summ[ae]|somm[ae]|s[ou]ma|razem|all|overall)\b"
     r"|^([σ∑]|mean|average|avg|mittelwert|moyenne)\W*$"
 )
 _DECIMALS = re.compile(r"[+-]?[0-9]{0,25}[.,](?=0*[1-9])([0-9]{1,25})")
