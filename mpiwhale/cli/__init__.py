@@ -176,7 +176,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         failures = None if getattr(args, "dry_run", False) else _channel_for_failures(name)
         quiet = getattr(args, "quiet", False)
         logging.getLogger("mpiwhale").setLevel(logging.WARNING if quiet else logging.INFO)
-        if name in _RESUMABLE and args.memory is None:
+        if name == "query" or (name in _RESUMABLE and args.memory is None):
             _keep_freed_memory()
         with (
             _prompt_interrupts(is_resumable=name in _RESUMABLE),

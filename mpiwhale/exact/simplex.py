@@ -1,6 +1,6 @@
 """Answers single questions by a short simplex method, which is exact for numbers of any length.
 
-One fraction-free tableau, whose entries are minors of the input, serves both questions.
+One tableau serves both questions. Over the integers it is fraction-free: its entries are minors.
 `separate` finds a direction for a cone, and `Ray` a facet of a zonotope. Both take the steepest
 step, and fall back on Bland's rule, which cannot cycle.
 """
@@ -44,11 +44,21 @@ class _Tableau:
 
     def pivot(self, row: int, column: int) -> None:
         """Bring a column into the basis."""
-        kept = self.entries[row] if self.entries[row, column] > 0 else 0 - self.entries[row]
-        eliminated = self.entries * kept[column] - self.entries[:, column, None] * kept
-        self.entries = eliminated // self.scale if self._is_whole else eliminated / self.scale
-        self.entries[row] = kept
-        self.scale, self.basis[row] = kept[column], column
+        entries, scale = self.entries, self.scale
+        kept, factors = entries[row].copy(), entries[:, column].copy()
+        if not self._is_whole:  # a field can divide, so its scale stays 1
+            kept = kept / kept[column]
+        elif kept[column] < 0:
+            kept = -kept
+        if kept[column] == scale:  # then a row with a zero in this column stays as it is
+            factors[row] = 0
+            rows = np.flatnonzero(factors != 0)
+            steps = factors[rows, None] * kept
+            entries[rows] -= steps if scale == 1 else steps // scale
+        else:
+            self.entries = (entries * kept[column] - factors[:, None] * kept) // scale
+            self.scale = kept[column]
+        self.entries[row], self.basis[row] = kept, column
 
 
 def separate(rows: Matrix) -> list[int] | None:

@@ -163,4 +163,6 @@ def as_zonotope(
         source = Zonotope.of(source, columns=columns)
     elif columns:
         raise InputError("only a matrix or a file can have its generators in columns")
+    if centre is None and group is None and not affine:
+        return source
     return _finish(source, centre, group, affine=affine)

@@ -103,6 +103,8 @@ class Zonotope:
             affine=affine,
             group=group,
         )
+        if cls is Zonotope and not name:
+            return made
         own = object.__new__(cls)
         vars(own).update(vars(made), name=name)
         return own

@@ -61,7 +61,7 @@ def lead(vector: Sequence[Any]) -> Any:
 def monic(vector: Sequence[Any]) -> Vector:
     """Return the multiple whose first entry that is not zero is 1."""
     first = lead(vector)
-    return tuple(over(entry, first) for entry in vector)
+    return tuple(vector) if first == 1 else tuple([over(entry, first) for entry in vector])
 
 
 def echelon(rows: Iterable[Sequence[Any]]) -> tuple[tuple[int, ...], dict[int, Vector]]:

@@ -20,7 +20,8 @@ Integers = NDArray[np.int64]
 def subset_sums(weights: Iterable[Any], dtype: Any = np.int64) -> NDArray[Any]:
     """Return the product of the weights with each generator g, in place g."""
     weights = list(weights)
-    sums = np.zeros(2 ** len(weights), dtype)
+    sums = np.empty(2 ** len(weights), dtype)
+    sums[0] = 0
     for place, weight in enumerate(reversed(weights)):
         known = sums[: 2**place]
         np.add(known, np.array(weight, dtype), out=sums[2**place : 2 * 2**place])

@@ -50,7 +50,8 @@ def _solve(point: Sequence[Fraction | int]) -> _Verdict | None:
     costs = np.random.default_rng(0).uniform(-1, 1, 2**dimension)
     basis = 1 << np.arange(dimension)[::-1]
     for _ in range(MOST_STEPS):
-        gains = subset_sums(costs[basis] @ adjugate / determinant, float) - costs
+        gains = subset_sums(costs[basis] @ adjugate / determinant, float)
+        gains -= costs
         taken = gains > 0
         taken[basis] = taken[0] = False
         scale = determinant * bottom
@@ -64,7 +65,7 @@ def _solve(point: Sequence[Fraction | int]) -> _Verdict | None:
         normal = adjugate[row] * (1 if weights[row] > 0 else -1)
         slopes = subset_sums(normal)
         slopes[basis[row]] = 0
-        helpful = np.flatnonzero(np.where(taken, -slopes, slopes) > 0)
+        helpful = np.flatnonzero(taken & (slopes < 0) | ~taken & (slopes > 0))
         relief = np.abs(slopes[helpful])
         if relief.sum() < excess[row]:
             return _Verdict(normal // np.gcd.reduce(normal), taken, {})
