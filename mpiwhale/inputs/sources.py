@@ -61,12 +61,15 @@ def reduce_source(
         if not columns and not affine and centre is None and center is None:
             return WhiteWhale(int(source))
     from mpiwhale.model.rounding import warn_of_rounding
-    from mpiwhale.model.tolerance import within_tolerance
     from mpiwhale.model.zonotope import either_spelling
 
     given = given_zonotope(source, either_spelling(centre, center), columns=columns, affine=affine)
     refuse_overwriting(given.files, output)
-    zonotope = ReducedZonotope(within_tolerance(given, tolerance, quiet=quiet))
+    if tolerance is not None:
+        from mpiwhale.model.tolerance import within_tolerance
+
+        given = within_tolerance(given, tolerance, quiet=quiet)
+    zonotope = ReducedZonotope(given)
     if not quiet:
         warn_of_rounding(zonotope)
         if not zonotope.field.is_rational and (given.permutations or given.matrices):

@@ -115,7 +115,7 @@ def _suspects(units: Floats, error: float) -> NDArray[np.intp]:
     rank, count = units.shape
     if comb(count, rank) <= _MOST_MINORS:
         subsets = _all_subsets(count, rank)
-        sizes = np.abs(np.linalg.det(units.T[subsets]))
+        sizes = np.abs(np.linalg.det(units.T.take(subsets, axis=0)))
         (tiny,) = (sizes <= error * rank ** (rank / 2)).nonzero()
         return subsets[tiny[np.argsort(-sizes[tiny])[:_MOST_SUSPECTS]] if len(tiny) else tiny]
     order, areas = _neighbours(units)

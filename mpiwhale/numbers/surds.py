@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from math import floor, gcd, isqrt, prod
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from mpiwhale.errors import InputError
 from mpiwhale.numbers.printing import format_number
@@ -91,7 +91,7 @@ class Surd:
 
     def __rtruediv__(self, other: Any) -> Any:
         a, b, d, n = self.whole, self.times, self.bottom, self.radicand
-        return _unchecked(a * d, -b * d, a * a - b * b * n, n).__mul__(other)
+        return cast(Surd, surd(a * d, -b * d, a * a - b * b * n, n)).__mul__(other)
 
     def __pow__(self, power: Any) -> Any:
         if not isinstance(power, int):
@@ -99,7 +99,7 @@ class Surd:
         return prod([self if power > 0 else 1 / self] * abs(power))
 
     def __neg__(self) -> "Surd":
-        return _unchecked(-self.whole, -self.times, self.bottom, self.radicand)
+        return cast(Surd, surd(-self.whole, -self.times, self.bottom, self.radicand))
 
     def __pos__(self) -> "Surd":
         return self
@@ -185,18 +185,16 @@ class Surd:
 Real: TypeAlias = Fraction | Surd
 
 
-def _unchecked(whole: int, times: int, bottom: int, radicand: int) -> Surd:
-    made = object.__new__(Surd)
-    made.whole, made.times, made.bottom, made.radicand = whole, times, bottom, radicand
-    return made
-
-
 def surd(whole: int, times: int, bottom: int, radicand: int) -> Real:
     """Return (whole + times·√radicand) / bottom in lowest terms, for a squarefree radicand."""
     if not times or not bottom:
         return Fraction(whole, bottom)
     divisor = gcd(whole, times, bottom) if bottom > 0 else -gcd(whole, times, bottom)
-    return _unchecked(whole // divisor, times // divisor, bottom // divisor, radicand)
+    if divisor != 1:
+        whole, times, bottom = whole // divisor, times // divisor, bottom // divisor
+    made = object.__new__(Surd)  # the constructor's checks would cost more than the arithmetic
+    made.whole, made.times, made.bottom, made.radicand = whole, times, bottom, radicand
+    return made
 
 
 def parts_of(value: Real | int) -> _Parts:
