@@ -17,7 +17,7 @@ from tests.support.running import ROOT, command
 
 RELEASE = "7b92940"
 NOISE = 1.05  # a ratio up to this is no slower
-MORE_ROUNDS = 3  # a job that seems slower gets up to this many times the rounds
+MORE_ROUNDS = 10  # a job that seems slower gets up to this many times the rounds
 
 # The first call pays for late imports, so there are at least two.
 TIME_A_CALL = """
