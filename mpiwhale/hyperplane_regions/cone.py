@@ -17,7 +17,7 @@ from mpiwhale.model.zonotope import Zonotope, unchecked_zonotope
 from mpiwhale.numbers.arrays import Dtype
 from mpiwhale.numbers.fields import field_of
 from mpiwhale.numbers.parsing import Entry, as_list, exact_vector, is_list
-from mpiwhale.numbers.vectors import Vector
+from mpiwhale.numbers.vectors import Vector, whole_row
 
 
 class Box(NamedTuple):
@@ -114,9 +114,10 @@ class Cone:
         self._cutting = [j for j, side in enumerate(sides) if side is None]
         self._walls = len(walls)
         rows = [rows[j] for j in self._cutting] + walls
-        shortest = tuple(map(field_of(*rows).shortest, rows))
+        if field_of(*rows).is_rational:
+            rows = list(map(whole_row, rows))
         self.zonotope = ReducedZonotope(
-            unchecked_zonotope(generators=shortest, dimension=affine.dimension)
+            unchecked_zonotope(generators=tuple(rows), dimension=affine.dimension)
         )
 
     def packed_signs(self) -> Iterator[NDArray[np.uint8]]:

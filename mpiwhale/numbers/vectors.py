@@ -42,7 +42,7 @@ def less(vector: Sequence[Any], factor: Any, other: Sequence[Any]) -> Vector:
     """Return vector - factor · other."""
     if factor == 0:
         return tuple(vector)
-    return tuple(a - factor * b for a, b in zip(vector, other, strict=True))
+    return tuple([a - factor * b for a, b in zip(vector, other, strict=True)])
 
 
 def total(vectors: Iterable[Sequence[Any]], start: Sequence[Any]) -> Vector:
