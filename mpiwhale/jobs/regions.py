@@ -47,8 +47,9 @@ def regions(
     """
     dtype = checked_dtype(dtype)
     if is_dimension(hyperplanes):
-        reduce_source(hyperplanes, tolerance=tolerance)  # which refuses one
-    is_matrix = not (isinstance(hyperplanes, Zonotope | int | np.integer) or is_family(hyperplanes))
+        reduce_source(hyperplanes, tolerance=tolerance)  # the whale takes no tolerance
+    is_named = is_dimension(hyperplanes) or is_family(hyperplanes)
+    is_matrix = not is_named and not isinstance(hyperplanes, Zonotope)
     given = given_zonotope(
         hyperplanes, columns=columns, affine=is_matrix if affine is None else affine
     )

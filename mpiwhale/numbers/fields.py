@@ -1,9 +1,9 @@
 """The one interface to a kind of number.
 
 Numbers themselves need only + - * /, comparisons, `abs`, a hash and `float`. They must mix with
-integers and Fractions.
-All else is asked of their `Field`. A new kind of number is a `NumberField` here, a case in
-`field_of`, and a spelling in `formulas.py`.
+integers and Fractions. All else is asked of their `Field`.
+
+A new kind of number is a `NumberField` here, a case in `field_of`, and a spelling in `formulas.py`.
 """
 
 from abc import ABC, abstractmethod
