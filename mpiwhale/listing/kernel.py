@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 from math import gcd, isqrt, prod
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from mpiwhale.errors import Error
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
-from mpiwhale.exact.sets import Sets, set_width
+from mpiwhale.exact.sets import Sets, pack, set_width
 from mpiwhale.native.loader import Library
 from mpiwhale.numbers.vectors import dot
 from mpiwhale.parallel.stopping import Pace, run_interruptibly
@@ -80,8 +81,8 @@ def _as_array(matrix: Any) -> NDArray[Any]:
 
 
 def sum_triples(edges: Vectors) -> NDArray[np.int32]:
-    """Return some or all triples (i, j, k) of edges with i + j = k. They only save time."""
-    if len(edges) > MAX_ORACLE_EDGES or max(max(map(abs, edge)) for edge in edges) >= 2**62:
+    """Return some or all triples of edges with i + j = k, as (2i, 2j, 2k + 1). They save time."""
+    if not 0 < len(edges) <= MAX_ORACLE_EDGES or max(map(abs, chain(*edges))) >= 2**62:
         return np.empty((0, 3), np.int32)
     vectors = np.array(edges, np.int64)
     factors = np.cumprod(np.full(vectors.shape[1], 0x9E3779B97F4A7C15, np.uint64))
@@ -95,16 +96,29 @@ def sum_triples(edges: Vectors) -> NDArray[np.int32]:
         found.append(np.stack([first + i, first + j, thirds[i, j]], axis=1))
     triples = np.concatenate(found)[: TRIPLES_PER_EDGE * len(keys)]
     i, j, k = triples.T
-    return triples[(vectors[i] + vectors[j] == vectors[k]).all(axis=1)].astype(np.int32)
+    triples = triples[(vectors[i] + vectors[j] == vectors[k]).all(axis=1)]
+    return (2 * triples + (0, 0, 1)).astype(np.int32)
 
 
 class VertexSolver:
-    """Solves the vertices of one arrangement, of whose normals no two are parallel."""
+    """Solves the vertices of one arrangement, of whose normals no two are parallel.
 
-    def __init__(self, start: Start, triples: NDArray[np.int32], kernel: str) -> None:
+    The last normals may be `mirrors`, which bound a cone that every vertex meets. They must be in
+    the starting basis, and the triples must rule out each one that is no wall. If `possible` is
+    given, it flags the normals that can be walls at all.
+    """
+
+    def __init__(
+        self,
+        start: Start,
+        triples: NDArray[np.int32],
+        kernel: str,
+        mirrors: int = 0,
+        possible: NDArray[np.bool_] | None = None,
+    ) -> None:
         self.rank = len(start.basis)
         size = len(start.columns) - self.rank
-        self.width = set_width(size)
+        self.width, self._wall_width = set_width(size - mirrors), set_width(size)
         # A slack is a sum of rank + 1 minors.
         self.limbs = limbs_for((self.rank + 1) * start.minor_bound)
         largest = (self.rank + 1) * np.abs(start.columns).max()
@@ -113,7 +127,8 @@ class VertexSolver:
         self._vectors, self._pace = kernel == "avx2", Pace()
         self._is_slow = size * self.rank * self.limbs**2 >= SLOW_PIVOT and self.limbs > 2
         self._arrangement = _C.Arrangement(
-            size=size, rank=self.rank, width=self.width, limbs=self.limbs,
+            edges=size - mirrors, size=size, rank=self.rank, width=self.width, limbs=self.limbs,
+            possible=pack(np.ones(size) if possible is None else possible),
             first_tier=sum(largest >= limit for limit in TIER_LIMITS),
             patience=STEEP_PIVOTS_PER_ROW * self.rank, basis=np.array(start.basis, np.int64),
             start=to_limbs(start.columns, self.limbs), scale=to_limbs(start.scale, self.limbs),
@@ -128,7 +143,7 @@ class VertexSolver:
         members = np.ascontiguousarray(members, np.uint8)
         if members.shape[1:] != (self.width,):
             raise ValueError(f"a set of these edges has {self.width} bytes")
-        walls = np.empty_like(members)
+        walls = np.empty((len(members), self._wall_width), np.uint8)
         limbs = np.empty((len(members), self.rank, self.limbs), np.uint64)
         for span in self._pace.spans(len(members)):
             work = partial(

@@ -14,15 +14,8 @@ EXPORT(void, flip_each, (const uint8_t *sets, const uint8_t *flips, int64_t coun
 
 static uint64_t hash_set(const uint8_t *set, int64_t width) {
     uint64_t sum = 0;
-    for (int64_t start = 0; start < width; start += 8) {
-        uint64_t word = 0;
-        /* With a constant length, the loop is one load. */
-        if (start + 8 <= width)
-            for (int i = 0; i < 8; i++) word |= (uint64_t)set[start + i] << 8 * i;
-        else
-            for (int64_t i = 0; start + i < width; i++) word |= (uint64_t)set[start + i] << 8 * i;
-        sum += mix(word + (uint64_t)(start / 8 + 1) * 0x9E3779B97F4A7C15u);
-    }
+    for (int64_t word = 0; 8 * word < width; word++)
+        sum += mix(word_of_set(set, width, word) + (uint64_t)(word + 1) * 0x9E3779B97F4A7C15u);
     return mix(sum);
 }
 

@@ -10,6 +10,21 @@ INLINE int has_bit(const uint8_t *set, int64_t j) { return set[j >> 3] >> (j & 7
 
 INLINE void flip_bit(uint8_t *set, int64_t j) { set[j >> 3] ^= (uint8_t)(1 << (j & 7)); }
 
+INLINE int64_t bytes_of(int64_t bits) { return (bits + 7) / 8; }
+
+INLINE int64_t words_of(int64_t bits) { return (bits + 63) / 64; }
+
+/* Edges 64 · word onwards, with zeros past the end. */
+INLINE uint64_t word_of_set(const uint8_t *set, int64_t width, int64_t word) {
+    const uint8_t *bytes = set + 8 * word;
+    uint64_t bits = 0;
+    if (8 * word + 8 <= width) /* with a constant length, the loop is one load */
+        for (int i = 0; i < 8; i++) bits |= (uint64_t)bytes[i] << 8 * i;
+    else
+        for (int64_t i = 0; 8 * word + i < width; i++) bits |= (uint64_t)bytes[i] << 8 * i;
+    return bits;
+}
+
 INLINE uint64_t mix(uint64_t x) { /* the finaliser of splitmix64 */
     x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9u;
     x = (x ^ x >> 27) * 0x94D049BB133111EBu;

@@ -59,7 +59,7 @@ static void load(Tableau *t) {
         for (int row = 0; row < t->rank; row++) {
             bool negate = column_is_negated(t, from) != row_is_negated(t, row);
             copy_signed(entry(t, to, row), source + row * limbs, limbs, negate);
-            add_signed(slack, slack, entry(t, to, row), 0, limbs);
+            if (!row_is_mirror(t, row)) add_signed(slack, slack, entry(t, to, row), 0, limbs);
         }
         to = publish(t, from, to, limbs, unit);
     }

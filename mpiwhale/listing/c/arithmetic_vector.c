@@ -24,9 +24,11 @@ INLINE double sum_of_lanes(__m256d x) {
 
 static void load(Tableau *shared) {
     Tableau local = *shared, *t = &local; /* a copy stays in registers across vector stores */
-    double row_signs[MAX_ROWS];
-    for (int row = 0; row < t->stride; row++)
+    double row_signs[MAX_ROWS], row_values[MAX_ROWS];
+    for (int row = 0; row < t->stride; row++) {
         row_signs[row] = row < t->rank && row_is_negated(t, row) ? -1 : 1;
+        row_values[row] = row < t->rank && !row_is_mirror(t, row);
+    }
     double scale = (double)t->arrangement->scale[0];
     int to = 0;
     for (int from = 0; from < t->end; from++) {
@@ -39,7 +41,7 @@ static void load(Tableau *shared) {
             __m256d x = _mm256_loadu_pd(source + row) * _mm256_loadu_pd(row_signs + row) * sign;
             _mm256_storeu_pd(target + row, x);
             negative |= negative_lanes(x) << row;
-            sum += x;
+            sum += x * _mm256_loadu_pd(row_values + row);
         }
         target[t->rank] = sum_of_lanes(sum) - (from < t->rank ? 0 : scale);
         to = settle(t, from, to, negative);

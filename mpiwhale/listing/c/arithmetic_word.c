@@ -29,7 +29,8 @@ static void load(Tableau *t) {
         bool negated = column_is_negated(t, from);
         for (int row = 0; row < t->rank; row++) {
             int64_t sign = 1 - 2 * (negated != row_is_negated(t, row));
-            sum += target[row] = sign * (int64_t)source[row * a->limbs];
+            target[row] = sign * (int64_t)source[row * a->limbs];
+            sum += row_is_mirror(t, row) ? 0 : target[row];
         }
         target[t->rank] = sum - (from < t->rank ? 0 : t->word_scale);
         to = publish(t, from, to);

@@ -2,19 +2,18 @@
  * search in the narrowest arithmetic that holds it. */
 #include "../../native/c/scratch.h"
 #include "../../native/c/simd.h"
-#include "tableau.h"
-
-enum { SLICE = 64 };
+#include "oracle.h"
 
 typedef struct {
     Tableau tableau;
-    uint64_t *member_slices, *redundant_slices; /* of each edge: one bit for each vertex */
-    uint8_t *in_start_basis;
+    Oracle oracle;
+    uint8_t *members;         /* of the vertex at hand, with the mirrors */
+    uint64_t *in_start_basis; /* a bit for each constraint */
 } Workspace;
 
 static void open_workspace(Workspace *w, Scratch *scratch, const Arrangement *a) {
     Tableau *t = &w->tableau;
-    int64_t columns = a->rank + a->size;
+    int64_t columns = a->rank + a->size, words = words_of(a->size);
     t->arrangement = a;
     t->rank = (int)a->rank;
     t->stride = (t->rank + LANES) / LANES * LANES;
@@ -24,59 +23,50 @@ static void open_workspace(Workspace *w, Scratch *scratch, const Arrangement *a)
     TAKE(scratch, t->words, columns * t->stride);
     TAKE(scratch, t->limbs, columns * (a->rank + 1) * a->limbs), TAKE(scratch, t->limb_scale, a->limbs);
     TAKE(scratch, t->factors, (a->rank + 4) * 2 * a->limbs);
-    TAKE(scratch, w->member_slices, a->size), TAKE(scratch, w->redundant_slices, a->size);
-    TAKE(scratch, w->in_start_basis, a->size);
+    TAKE(scratch, w->oracle.positive, 128 * words), TAKE(scratch, w->oracle.redundant, 64 * words);
+    TAKE(scratch, w->oracle.open, BATCH * words);
+    TAKE(scratch, w->members, 8 * words), TAKE(scratch, w->in_start_basis, words);
     if (scratch->is_short) return;
-    for (int row = 0; row < t->rank; row++) w->in_start_basis[a->basis[row]] = 1;
+    t->members = w->members;
+    for (int row = 0; row < t->rank; row++)
+        w->in_start_basis[a->basis[row] / 64] |= (uint64_t)1 << a->basis[row] % 64;
     for (int64_t column = 0; column < columns && a->first_tier == VECTOR_TIER; column++)
         for (int row = 0; row < t->rank; row++)
             t->start_shadow[column * t->stride + row] =
                 (double)(int64_t)a->start[(column * a->rank + row) * a->limbs];
 }
 
-/* Of three edges with i + j = k, one constraint is the sum of the other two, and so no wall.
- * This is tested for up to 64 vertices at once. */
-static void run_oracle(Workspace *w, const Arrangement *a, const uint8_t *members, int64_t count) {
-    uint64_t *in = w->member_slices, *redundant = w->redundant_slices;
-    for (int64_t j = 0; j < a->size; j++) {
-        uint64_t slice = 0;
-        for (int64_t v = 0; v < count; v++)
-            slice |= (uint64_t)has_bit(members + v * a->width, j) << v;
-        in[j] = slice;
-        redundant[j] = 0;
-    }
-    for (int64_t n = 0; n < a->triple_count; n++) {
-        const int32_t *triple = a->triples + 3 * n;
-        int32_t i = triple[0], j = triple[1], k = triple[2];
-        uint64_t split = in[i] ^ in[j], k_with_j = in[i] ^ in[k];
-        redundant[k] |= ~split;
-        redundant[i] |= split & ~k_with_j;
-        redundant[j] |= split & k_with_j;
-    }
+static void take_members(Workspace *w, const Arrangement *a, const uint8_t *members) {
+    copy_short(w->members, members, a->width);
+    for (int64_t mirror = a->edges; mirror < a->size; mirror++)
+        w->members[mirror >> 3] |= (uint8_t)(1 << (mirror & 7));
 }
 
-static void list_columns(Workspace *w, int slot) {
+/* A mirror that no triple rules out fixes the vertex, and so is a wall. */
+static void list_columns(Workspace *w, const uint64_t *open) {
     Tableau *t = &w->tableau;
     const Arrangement *a = t->arrangement;
-    int end = t->rank;
-    for (int row = 0; row < t->rank; row++) t->basic[row] = (int32_t)a->basis[row];
-    for (int32_t j = 0, size = (int32_t)a->size; j < size; j++) {
-        int redundant = w->redundant_slices[j] >> slot & 1;
-        t->verdict[j] = redundant ? REDUNDANT : UNDECIDED;
-        t->edge[end] = j;
-        end += !(redundant | w->in_start_basis[j]);
+    for (int row = 0; row < t->rank; row++) {
+        int32_t j = t->basic[row] = (int32_t)a->basis[row];
+        t->verdict[j] = !(open[j / 64] >> j % 64 & 1) ? REDUNDANT : j < a->edges ? UNDECIDED : WALL;
     }
+    int end = t->rank;
+    for (int32_t word = 0; word < words_of(a->size); word++)
+        for (uint64_t rest = open[word] & ~w->in_start_basis[word]; rest; rest &= rest - 1) {
+            int32_t j = t->edge[end++] = 64 * word + __builtin_ctzll(rest);
+            t->verdict[j] = UNDECIDED;
+        }
     t->end = end;
 }
 
 static void store_walls(const Tableau *t, uint8_t *walls) {
-    memset(walls, 0, t->arrangement->width);
+    memset(walls, 0, bytes_of(t->arrangement->size));
     for (int row = 0; row < t->rank; row++)
         if (t->verdict[t->basic[row]] == WALL) flip_bit(walls, t->basic[row]);
     for (int column = t->rank; column < t->end; column++) flip_bit(walls, t->edge[column]);
 }
 
-/* `tiers` counts the vertices that each arithmetic finished. */
+/* The walls have a bit for each mirror too. `tiers` counts the vertices that each arithmetic finished. */
 EXPORT(int64_t, solve_vertices, (const Arrangement *a, int64_t vectors, const uint8_t *members,
         int64_t count, uint8_t *walls, Limb *certificates, int64_t *tiers)) {
     const Arithmetic *arithmetics[TIERS] = {NULL, &word_arithmetic, &limb_arithmetic};
@@ -88,17 +78,17 @@ EXPORT(int64_t, solve_vertices, (const Arrangement *a, int64_t vectors, const ui
     open_workspace(&w, &scratch, a);
     enum Status status = scratch.is_short ? NO_MEMORY : DONE;
     for (int64_t v = 0; v < count && status == DONE; v++) {
-        w.tableau.members = members + v * a->width;
-        if (v % SLICE == 0 && a->triple_count)
-            run_oracle(&w, a, w.tableau.members, count - v < SLICE ? count - v : SLICE);
+        if (v % BATCH == 0)
+            run_oracle(&w.oracle, a, members + v * a->width, count - v < BATCH ? count - v : BATCH);
+        take_members(&w, a, members + v * a->width);
         status = TOO_NARROW;
         for (int64_t tier = a->first_tier; status == TOO_NARROW && !a->given_up; tier++) {
             if (tier == VECTOR_TIER && !(vectors && HAVE_AVX2)) continue;
-            list_columns(&w, (int)(v % SLICE));
+            list_columns(&w, w.oracle.open + v % BATCH * words_of(a->size));
             status = search(&w.tableau, arithmetics[tier], certificates + v * a->rank * a->limbs);
             tiers[tier] += status == DONE;
         }
-        if (status == DONE) store_walls(&w.tableau, walls + v * a->width);
+        if (status == DONE) store_walls(&w.tableau, walls + v * bytes_of(a->size));
     }
     give_back(&scratch);
     return status;

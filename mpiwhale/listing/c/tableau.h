@@ -6,6 +6,9 @@
  * positive determinant. So every entry is an integer minor. The first `rank` columns are the
  * unit vectors, whose slacks are c itself.
  *
+ * The mirrors that bound a fundamental cone are further constraints, after the edges. They are all
+ * in the starting basis, and need only c·a ≥ 0. So c is 0 on them in a basis, and not 1.
+ *
  * Three arithmetics keep the entries exact. The search sees only their signs, and a shadow in
  * floating point that guides its choices. */
 #pragma once
@@ -17,7 +20,8 @@ enum Tier { VECTOR_TIER, WORD_TIER, LIMB_TIER, TIERS };
 enum Verdict { UNDECIDED, REDUNDANT, WALL };
 
 SHARED(Arrangement, {
-    int64_t size, rank, width;
+    int64_t edges, size; /* without the mirrors, and with them */
+    int64_t rank, width; /* a set of members has `width` bytes */
     int64_t limbs;      /* enough for every minor, by a proved bound */
     int64_t first_tier; /* the narrowest that holds the start */
     int64_t patience;   /* steep pivots towards one goal, before the least index takes over */
@@ -25,7 +29,8 @@ SHARED(Arrangement, {
     const int64_t *basis;   /* the edges of the starting basis */
     const Limb *start;      /* `rank` entries for each unit vector, then for each edge */
     const Limb *scale;      /* the starting determinant */
-    const int32_t *triples; /* edges (i, j, k) such that i + j = k */
+    const int32_t *triples; /* for the oracle: 2j is normal j, and 2j + 1 its negative */
+    const uint8_t *possible; /* the set of constraints that can be walls at all */
     volatile int64_t given_up; /* set by another thread, which wants no result any more */
 });
 
@@ -73,6 +78,10 @@ INLINE int64_t start_column(const Tableau *t, int column) {
 
 INLINE bool column_is_negated(const Tableau *t, int column) {
     return column >= t->rank && !has_bit(t->members, t->edge[column]);
+}
+
+INLINE bool row_is_mirror(const Tableau *t, int row) {
+    return t->basic[row] >= t->arrangement->edges;
 }
 
 INLINE bool row_is_negated(const Tableau *t, int row) {
