@@ -18,9 +18,10 @@ from mpiwhale.errors import InputError
 from mpiwhale.exact import sets
 from mpiwhale.exact.columns import column_type, decode, encode
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
-from mpiwhale.exact.sets import Sets, unpack
+from mpiwhale.exact.sets import Sets
 from mpiwhale.listing.kernel import VertexSolver, starting_tableau, sum_triples
 from mpiwhale.listing.plain import PlainVertexSolver
+from mpiwhale.listing.points import PointSums
 from mpiwhale.listing.table import VertexTable
 from mpiwhale.listing.totals import VertexProblem
 from mpiwhale.model.reduced import ReducedZonotope
@@ -35,45 +36,8 @@ from mpiwhale.symmetry.given import check_images
 from mpiwhale.symmetry.group import Symmetry, find_symmetry, symmetry_from_images
 from mpiwhale.symmetry.orbits import Orbits
 
-DIGIT_BITS = 47  # 2^16 such digits add up within an int64
-MAX_DIGITS = 16
-FLAGS_PER_PIECE = 2**18
 WORK_PER_ROUND = 2**23  # parents times entries of the tableau times products for each
 PLAIN_LPS_PER_ROUND = 64
-
-
-class PointSums:
-    """Turns members into points: the base vertex plus their edges, times the denominator."""
-
-    def __init__(self, zonotope: ReducedZonotope) -> None:
-        shape = (zonotope.size, zonotope.dimension)
-        edges = np.array(zonotope.edges, dtype=object).reshape(shape)
-        base = np.array(zonotope.base, dtype=object)
-        extremes = [base + clip(edges, 0).sum(axis=0) for clip in (np.maximum, np.minimum)]
-        #: The largest absolute value of a coordinate of a vertex.
-        self.bound = int(np.abs(extremes).max(initial=0))
-        digits = int(np.abs(edges).max(initial=0)).bit_length() // DIGIT_BITS + 1
-        # The edges in base 2^DIGIT_BITS, highest digit first, so that NumPy adds them up.
-        self._base, self._digits = base, [edges]
-        if self.bound < 2**62:
-            self._base, self._digits = base.astype(np.int64), [edges.astype(np.int64)]
-        elif digits <= MAX_DIGITS:
-            shifted = [edges >> DIGIT_BITS * place for place in reversed(range(digits))]
-            parts = [shifted[0], *(part % 2**DIGIT_BITS for part in shifted[1:])]
-            self._digits = [part.astype(np.int64) for part in parts]
-
-    def __call__(self, members: Sets) -> Exact:
-        """Return the point of each vertex."""
-        size, dimension = self._digits[0].shape
-        points = np.empty((len(members), dimension), self._base.dtype)
-        step = FLAGS_PER_PIECE // (size + 1)
-        for start in range(0, len(members), step):
-            flags = unpack(members[start : start + step], size).astype(self._digits[0].dtype)
-            sums = flags.dot(self._digits[0]).astype(points.dtype, copy=False)
-            for digit in self._digits[1:]:
-                sums = (sums << DIGIT_BITS) + flags.dot(digit).astype(object)
-            points[start : start + step] = sums + self._base
-        return points
 
 
 class GeneralProblem(VertexProblem):
@@ -88,7 +52,7 @@ class GeneralProblem(VertexProblem):
         self._start = starting_tableau(zonotope.normals, [point // 2 for point in symmetry.base])
         self._width = sets.set_width(zonotope.size)
         #: Points in the user's coordinates, times the zonotope's denominator.
-        self.points = PointSums(zonotope)
+        self.points = PointSums(zonotope, plain=self._plain)
         #: Whether layer k holds the vertices with k members, and stands for their opposites too.
         self.graded = symmetry.graded
         self.lookback = 0 if self.graded else 2
@@ -255,8 +219,8 @@ class GeneralProblem(VertexProblem):
         rows["members"], rows["walls"] = members, walls
         rows["degrees_below"] = sets.set_sizes(walls & members)
         rows["degrees_above"] = sets.set_sizes(walls & ~members)
-        exact = {"points": self.points(members), "certificates": certificates, "orbit_sizes": sizes}
-        for field, values in exact.items():
+        rows["points"] = self.points.column(members, self.row_dtype["points"].base)
+        for field, values in (("certificates", certificates), ("orbit_sizes", sizes)):
             rows[field] = encode(values, self.row_dtype[field].base)
         return rows
 

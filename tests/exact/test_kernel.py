@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from mpiwhale.exact import sets
+from mpiwhale.exact.columns import column_type, encode, encode_limbs
 from mpiwhale.exact.limbs import from_limbs, to_limbs
 from mpiwhale.exact.simplex import Ray, lie_in_half_space, separate
 from tests.listing.test_kernel import random_rows
@@ -33,6 +34,23 @@ def test_limbs_round_trip(values):
 def test_an_integer_that_is_too_long_for_its_limbs_is_refused(value, limbs):
     with pytest.raises(OverflowError):
         to_limbs([value], limbs)
+
+
+@pytest.mark.parametrize("limbs", [1, 3, 2, 7, 40])
+def test_limbs_are_written_as_python_writes_integers(limbs):
+    rng, end = random.Random(limbs), 2 ** (64 * limbs - 1)
+    round_ones = [*(10**k for k in range(19 * limbs)), *(2 ** (64 * k) for k in range(limbs))]
+    sizes = [x + step for x in round_ones for step in (-1, 0, 1)]
+    sizes += [rng.getrandbits(rng.randrange(64 * limbs)) for _ in range(300)]
+    values = [-end, end - 1, *sizes, *(-x for x in sizes)]
+    dtype, texts = column_type(end), [str(x).encode() for x in values]
+    assert encode_limbs(to_limbs(values, limbs), dtype).tolist() == texts
+    assert encode(from_limbs(to_limbs(values, limbs)), dtype).tolist() == texts
+
+
+def test_a_number_that_is_too_long_for_its_text_is_refused():
+    with pytest.raises(OverflowError):
+        encode(np.array([-100]), np.dtype("S3"))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -7,9 +7,12 @@ import pytest
 
 from mpiwhale.errors import Error
 from mpiwhale.exact import sets
+from mpiwhale.exact.columns import column_type
 from mpiwhale.exact.simplex import separate
 from mpiwhale.inputs.files import as_zonotope
 from mpiwhale.listing.kernel import VertexSolver, starting_tableau, sum_triples
+from mpiwhale.listing.points import PointSums
+from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.native.loader import resolve_kernel
 from tests.support.problems import general_problem
 
@@ -103,3 +106,18 @@ def test_a_set_that_is_no_vertex_is_an_error(kernel):
     problem = general_problem(as_zonotope([[1, 0], [0, 1], [2, 3]]), "none", kernel)
     with pytest.raises(Error, match="no vertex"):
         problem.solver.solve(sets.pack([[1, 1, 0]]))
+
+
+@pytest.mark.parametrize(
+    ("count", "dimension", "bits"),
+    [(30, 7, 3), (21, 3, 61), (9, 2, 58), (3, 1, 61), (17, 13, 200), (300, 14, 9), (900, 5, 600)],
+)
+def test_points_match_their_plain_twin(count, dimension, bits):
+    rows = random_rows(random.Random(bits), count, dimension, bits)
+    zonotope = ReducedZonotope(as_zonotope([[abs(row[0]), *row[1:]] for row in rows]))
+    fast, plain = PointSums(zonotope), PointSums(zonotope, plain=True)
+    shares = np.linspace(0, 1, 20)[:, None]
+    members = sets.pack(np.random.default_rng(bits).random((20, zonotope.size)) < shares)
+    assert np.array_equal(fast(members), plain(members))
+    dtype = column_type(fast.bound)
+    assert fast.column(members, dtype).tobytes() == plain.column(members, dtype).tobytes()
