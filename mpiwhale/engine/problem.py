@@ -112,6 +112,13 @@ class Problem(ABC):
         A round should last well under a second: signals and progress wait for its end.
         """
 
+    def reserve(self, spare_bytes: int, ranks: int) -> int:
+        """Return how many of a rank's spare bytes the problem takes, to speed up a whole sweep.
+
+        All ranks must give the same answer. A sweep that has a last layer does not ask.
+        """
+        return 0
+
     def broadcast_part(self, rows: Rows) -> Rows:
         """Return the part of the rows that `expand` needs, which is all that it then gets."""
         return rows

@@ -50,7 +50,10 @@ class Run:
         self.team = team = store.team
         self.timer = PhaseTimer(team)
         self.exchange = Exchange(team, broadcasts=settings.broadcast)
-        self.budget = Budget.agree(team, settings.memory)
+        total = Budget.agree(team, settings.memory).total
+        if settings.last_layer is None:
+            total -= problem.reserve(total // 3, team.size)
+        self.budget = Budget(total)
         entries = self.budget.table_entries(problem.bytes_per_entry)
         self.most_entries = max(entries, _SPLITTABLE_ENTRIES)
         part = problem.broadcast_part(np.zeros(1, problem.row_dtype))

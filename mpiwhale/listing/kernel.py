@@ -1,10 +1,7 @@
-"""Finds the walls and certificates of vertices, by the exact simplex method of `c/`."""
+"""Finds the walls and certificates of vertices, by the simplex method of `c/`."""
 
-from collections.abc import Sequence
 from functools import partial
 from itertools import chain
-from math import gcd, isqrt, prod
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +9,12 @@ from numpy.typing import NDArray
 from mpiwhale.errors import Error
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
 from mpiwhale.exact.sets import Sets, pack, set_width
+from mpiwhale.listing.known import NO_VERTEX, KnownVertices
+from mpiwhale.listing.rounded import rounded_start
+from mpiwhale.listing.start import Start, Vectors
 from mpiwhale.native.loader import Library
-from mpiwhale.numbers.vectors import dot
 from mpiwhale.parallel.stopping import Pace, run_interruptibly
 
-Vectors = Sequence[Sequence[int]]
-
-WORTHWHILE_INDEX = 2**8
 _C = Library("listing")
 
 TIER_LIMITS = (2**49, 2**61)  # of the vector and the word arithmetic
@@ -27,57 +23,6 @@ MAX_ORACLE_EDGES = 1024
 TRIPLES_PER_EDGE = 64
 ROWS_PER_PIECE = 64
 SLOW_PIVOT = 2**16  # products of limbs. From here on, one vertex can take too long for a signal.
-
-
-class Start(NamedTuple):
-    """Holds the first tableau, with proved bounds on the integers of all later ones."""
-
-    #: Normals that form a basis.
-    basis: Sequence[int]
-    #: The unit vectors and then the normals in that basis, one a row, times `scale`.
-    columns: NDArray[Any]
-    scale: int
-    #: No coefficient exceeds this in any basis.
-    minor_bound: int
-    #: Nor does an entry of a primitive certificate that is constant on a basis exceed this.
-    certificate_bound: int
-
-
-def starting_tableau(normals: Vectors, basis: Sequence[int]) -> Start:
-    """Return the tableau of the normals in a basis of them, from which every search starts.
-
-    All minors are multiples of the index of the normals' lattice, which is large for the moment
-    curve. It is divided out, after the unit vectors are stretched into the lattice.
-    """
-    from flint import fmpz_mat
-
-    rank = len(basis)
-    if not rank:
-        return Start(basis, np.empty((0, 0), dtype=object), 1, 1, 0)
-    matrix: Any = fmpz_mat([list(normal) for normal in normals])
-    square: Any = fmpz_mat([list(normals[j]) for j in basis])
-    scale = abs(int(square.det()))
-    adjugate, _ = (square.inv() * scale).numer_denom()
-    units, columns = _as_array(adjugate), _as_array(matrix * adjugate)
-    index, unit = 1, 1
-    if gcd(*columns.flat) >= WORTHWHILE_INDEX:  # a multiple of the index
-        lattice: Any = fmpz_mat(matrix.hnf().tolist()[:rank])
-        index, unit = int(lattice.det()), int(lattice.inv().numer_denom()[1])
-    # Cauchy and Binet: the squares of all maximal minors add up to the Gram determinant.
-    gram = matrix.transpose() * matrix
-    for i in range(rank):
-        gram[i, i] += unit**2
-    minor_bound = isqrt(int(gram.det())) // index
-    # A certificate is a sum of `rank` minors of order rank - 1, which Hadamard bounds too.
-    squares = sorted(map(dot, normals, normals), reverse=True)
-    certificate_bound = rank * min(minor_bound, isqrt(prod(squares[: rank - 1])))
-    tableau = np.concatenate([units * unit, columns]) // index
-    return Start(basis, tableau, scale // index, minor_bound, certificate_bound)
-
-
-def _as_array(matrix: Any) -> NDArray[Any]:
-    entries = np.array([int(entry) for entry in matrix.entries()], dtype=object)
-    return entries.reshape(-1, matrix.ncols())
 
 
 def sum_triples(edges: Vectors) -> NDArray[np.int32]:
@@ -98,6 +43,11 @@ def sum_triples(edges: Vectors) -> NDArray[np.int32]:
     i, j, k = triples.T
     triples = triples[(vectors[i] + vectors[j] == vectors[k]).all(axis=1)]
     return (2 * triples + (0, 0, 1)).astype(np.int32)
+
+
+def _first_tier(start: Start) -> int:
+    largest = (len(start.basis) + 1) * np.abs(start.columns).max()
+    return sum(largest >= limit for limit in TIER_LIMITS)
 
 
 class VertexSolver:
@@ -121,15 +71,21 @@ class VertexSolver:
         self.width, self._wall_width = set_width(size - mirrors), set_width(size)
         # A slack is a sum of rank + 1 minors.
         self.limbs = limbs_for((self.rank + 1) * start.minor_bound)
-        largest = (self.rank + 1) * np.abs(start.columns).max()
-        #: How many vertices the vector, the word and the long arithmetic have finished.
-        self.tiers = np.zeros(3, np.int64)
+        rounded = None
+        if _first_tier(start) and not mirrors:  # with mirrors, nearly every vertex has exact zeros
+            start, fields = rounded_start(start)
+            rounded = _C.Rounded(**fields)
+        #: How many searches the vector, the word and the long arithmetic have finished, and how
+        #: many certificates the doubles have found.
+        self.tiers = np.zeros(4, np.int64)
+        #: A table that tells the walls. It saves time, and changes no certificate.
+        self.known: KnownVertices | None = None
         self._vectors, self._pace = kernel == "avx2", Pace()
         self._is_slow = size * self.rank * self.limbs**2 >= SLOW_PIVOT and self.limbs > 2
         self._arrangement = _C.Arrangement(
             edges=size - mirrors, size=size, rank=self.rank, width=self.width, limbs=self.limbs,
             possible=pack(np.ones(size) if possible is None else possible),
-            first_tier=sum(largest >= limit for limit in TIER_LIMITS),
+            first_tier=_first_tier(start), rounded=rounded,
             patience=STEEP_PIVOTS_PER_ROW * self.rank, basis=np.array(start.basis, np.int64),
             start=to_limbs(start.columns, self.limbs), scale=to_limbs(start.scale, self.limbs),
             triples=np.ascontiguousarray(triples), triple_count=len(triples), given_up=0,
@@ -143,20 +99,23 @@ class VertexSolver:
         members = np.ascontiguousarray(members, np.uint8)
         if members.shape[1:] != (self.width,):
             raise ValueError(f"a set of these edges has {self.width} bytes")
-        walls = np.empty((len(members), self._wall_width), np.uint8)
+        walls = self.known.walls(members) if self.known else None
+        are_known, long_searches = walls is not None, self.tiers[2]
+        if walls is None:
+            walls = np.empty((len(members), self._wall_width), np.uint8)
         limbs = np.empty((len(members), self.rank, self.limbs), np.uint64)
         for span in self._pace.spans(len(members)):
             work = partial(
-                _C.solve_vertices, self._arrangement, self._vectors,
-                members[span], span.stop - span.start, walls[span], limbs[span], self.tiers,
+                _C.solve_vertices, self._arrangement, self._vectors, members[span],
+                span.stop - span.start, are_known, walls[span], limbs[span], self.tiers,
             )  # fmt: skip
             self._arrangement.given_up = 0
             status = run_interruptibly(work, self._give_up) if self._is_slow else work()
             if status == 1:
                 raise MemoryError
             if status:
-                raise Error("a stored set of generators is no vertex: the data are damaged")
+                raise Error(NO_VERTEX)
         certificates = from_limbs(limbs)
-        if self.tiers[2]:  # the long arithmetic leaves the common factor in
+        if self.tiers[2] > long_searches:  # the long arithmetic leaves the common factor in
             certificates //= np.gcd.reduce(certificates, axis=1, keepdims=True, initial=0)
         return walls, certificates

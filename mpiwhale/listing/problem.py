@@ -19,9 +19,11 @@ from mpiwhale.exact import sets
 from mpiwhale.exact.columns import column_type, decode, encode
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
 from mpiwhale.exact.sets import Sets
-from mpiwhale.listing.kernel import VertexSolver, starting_tableau, sum_triples
+from mpiwhale.listing.kernel import VertexSolver, sum_triples
+from mpiwhale.listing.known import KnownVertices, table_bytes
 from mpiwhale.listing.plain import PlainVertexSolver
 from mpiwhale.listing.points import PointSums
+from mpiwhale.listing.start import starting_tableau
 from mpiwhale.listing.table import VertexTable
 from mpiwhale.listing.totals import VertexProblem
 from mpiwhale.model.reduced import ReducedZonotope
@@ -104,6 +106,14 @@ class GeneralProblem(VertexProblem):
         if self._plain:
             return PlainVertexSolver(zonotope.normals, self._start.certificate_bound)
         return VertexSolver(self._start, sum_triples(zonotope.edges), self.kernel)
+
+    def reserve(self, spare_bytes: int, ranks: int) -> int:
+        zonotope, sharers = self.zonotope, ranks * self.symmetry.order
+        needed = table_bytes(zonotope.size, zonotope.rank, zonotope.vertex_bound, sharers)
+        if not 0 < needed <= spare_bytes or isinstance(self.solver, PlainVertexSolver):
+            return 0
+        self.solver.known = KnownVertices(zonotope)
+        return needed
 
     def attributes(self) -> dict[str, Any]:
         denominator = self.zonotope.denominator

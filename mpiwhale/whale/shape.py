@@ -12,7 +12,8 @@ from mpiwhale.errors import Error, InputError
 from mpiwhale.exact import sets
 from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets
-from mpiwhale.listing.kernel import VertexSolver, starting_tableau, sum_triples
+from mpiwhale.listing.kernel import VertexSolver, sum_triples
+from mpiwhale.listing.start import starting_tableau
 from mpiwhale.model.reduced import whale_rows
 from mpiwhale.model.shape import Numbers, Shape
 from mpiwhale.model.white_whale import WhiteWhale

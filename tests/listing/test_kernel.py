@@ -10,8 +10,11 @@ from mpiwhale.exact import sets
 from mpiwhale.exact.columns import column_type
 from mpiwhale.exact.simplex import separate
 from mpiwhale.inputs.files import as_zonotope
-from mpiwhale.listing.kernel import VertexSolver, starting_tableau, sum_triples
+from mpiwhale.listing.kernel import VertexSolver, sum_triples
+from mpiwhale.listing.known import KnownVertices
 from mpiwhale.listing.points import PointSums
+from mpiwhale.listing.rounded import rounded_start
+from mpiwhale.listing.start import starting_tableau
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.native.loader import resolve_kernel
 from tests.support.problems import general_problem
@@ -106,6 +109,94 @@ def test_a_set_that_is_no_vertex_is_an_error(kernel):
     problem = general_problem(as_zonotope([[1, 0], [0, 1], [2, 3]]), "none", kernel)
     with pytest.raises(Error, match="no vertex"):
         problem.solver.solve(sets.pack([[1, 1, 0]]))
+
+
+def awkward_rows(kind, seed):
+    """Matrices whose signs doubles decide always, sometimes or never."""
+    rng = np.random.default_rng(seed)
+    rank = 3 + seed % 3
+    shape = (28 - 3 * rank, rank)
+    normal, grid = rng.standard_normal(shape), rng.integers(-2, 3, shape)
+    return {
+        "normal": normal,
+        "grid": (3 * grid + 1) * 0.1,
+        "near grid": grid + normal * 2.0 ** -rng.integers(15, 55, (len(grid), 1)),
+        "sparse": normal * (rng.random(shape) < 0.6),
+        "axes apart": normal * 10.0 ** rng.integers(-99, 99, rank),
+        "entries apart": normal * 10.0 ** rng.integers(-12, 12, shape),
+        "flat": normal[:, 1:] @ rng.standard_normal((rank - 1, rank)),
+        "thin start": np.concatenate([normal[0] + 1e-12 * normal[:rank], normal[rank:]]),
+        "integers": grid,
+        "prism": np.kron(np.eye(2, dtype=int), grid[:13, :2] * 5 + grid[:13, 2:3]),
+        "polygon": rng.standard_normal((63 + seed % 3 + 64 * (seed % 2), 2)),
+    }[kind]
+
+
+def all_vertices(problem):
+    seen = sets.SeenSets(problem.solver.width)
+    layers = [np.zeros((1, problem.solver.width), np.uint8)]
+    while len(members := layers[-1]):
+        ends = sets.flip_each(members, problem.solver.solve(members)[0] & ~members)
+        layers.append(ends[seen.add(ends)])
+    return np.concatenate(layers)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "kind",
+    ["near grid", "integers", "normal", "grid", "sparse", "axes apart", "entries apart", "flat",
+     "thin start", "prism", "polygon"],
+)  # fmt: skip
+def test_the_walk_and_the_search_give_the_same_rows(kind, seed):
+    zonotope = as_zonotope(awkward_rows(kind, seed))
+    searched, told = (general_problem(zonotope, "none", k) for k in ("portable", "auto"))
+    told.solver.known = KnownVertices(told.zonotope)
+    members = all_vertices(searched)
+    while told.solver.known.walls(members) is None:
+        pass
+    walls, certificates = told.solver.solve(members)
+    assert np.array_equal(told.solver.known.walls(members), walls)
+    assert searched.rows(members).tobytes() == told.rows(members).tobytes()
+    products = certificates.astype(object).dot(np.array(told.zonotope.normals, dtype=object).T)
+    assert products.all() and np.array_equal(sets.pack(products > 0), members)
+    assert (np.gcd.reduce(certificates, axis=1, initial=0) == 1).all()
+    assert np.abs(certificates).max() <= told._start.certificate_bound
+
+
+@pytest.mark.parametrize("kind", ["normal", "axes apart"])
+def test_doubles_need_no_integers_where_no_chamber_is_thin(kind):
+    problem = general_problem(as_zonotope(awkward_rows(kind, 1)), "none")
+    count = len(all_vertices(problem))
+    assert problem.solver.tiers.tolist() == [0, 0, 0, count]
+
+
+def test_doubles_start_from_a_wide_basis():
+    normals = ReducedZonotope(as_zonotope(awkward_rows("thin start", 1))).normals
+    start, _ = rounded_start(starting_tableau(normals, range(4)))
+    assert sum(edge < 4 for edge in start.basis) <= 1
+    direct = starting_tableau(normals, start.basis)
+    assert np.array_equal(start.columns[4:] * direct.scale, direct.columns[4:] * start.scale)
+
+
+@pytest.mark.parametrize("by_walk", [False, True])
+def test_doubles_and_the_walk_refuse_every_set_that_is_no_vertex(by_walk):
+    problem = general_problem(as_zonotope(awkward_rows("near grid", 0)[:7]), "none")
+    vertices = all_vertices(problem).ravel().tolist()
+    problem.solver.known = KnownVertices(problem.zonotope) if by_walk else None
+    others = set(range(2**problem.zonotope.size)) - set(vertices)
+    assert others
+    for members in others:
+        with pytest.raises(Error, match="no vertex"):
+            problem.solver.solve(np.array([[members]], np.uint8))
+
+
+def test_the_table_is_only_for_few_vertices_on_few_processes():
+    problem = general_problem(as_zonotope(random_rows(random.Random(1), 30, 7, 3)), "none")
+    assert not problem.reserve(2**20, 1) and not problem.reserve(2**40, 64)
+    assert problem.solver.known is None
+    assert problem.reserve(2**40, 2) and problem.solver.known
+    larger = general_problem(as_zonotope(random_rows(random.Random(1), 60, 7, 3)), "none")
+    assert not larger.reserve(2**40, 1)
 
 
 @pytest.mark.parametrize(

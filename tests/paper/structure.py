@@ -8,7 +8,8 @@ import numpy as np
 
 import mpiwhale
 from mpiwhale.exact import sets
-from mpiwhale.listing.kernel import VertexSolver, starting_tableau
+from mpiwhale.listing.kernel import VertexSolver
+from mpiwhale.listing.start import starting_tableau
 from mpiwhale.model.reduced import whale_rows
 from mpiwhale.native.loader import resolve_kernel
 from tests.paper import published

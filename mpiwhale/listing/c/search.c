@@ -1,7 +1,7 @@
 /* Finds a vertex's certificate, and then all its walls, on one tableau.
  *
- * This is the one simplex method that lists any zonotope, in each of three arithmetics.
- * Every verdict rests on exact signs. The sizes in the shadow only choose among the pivots that
+ * This is the one simplex method that lists any zonotope, in each arithmetic.
+ * Every verdict rests on proved signs. The sizes in the shadow only choose among the pivots that
  * the signs allow, and after a while the least index takes over, which cannot cycle (Bland). */
 #include "tableau.h"
 
@@ -61,7 +61,9 @@ static int ratio_row(const Tableau *t, int column, double *dual) {
 }
 
 /* Pivots until c·a >= 1 on every column. A dropped constraint follows from those that stay. */
-static enum Status find_certificate(Tableau *t, const Arithmetic *arithmetic) {
+enum Status find_certificate(Tableau *t, const Arithmetic *arithmetic) {
+    t->first = 0;
+    arithmetic->load(t);
     double dual[MAX_ROWS];
     for (int row = 0; row < t->rank; row++) dual[row] = 1;
     for (int64_t step = 0;; step++) {
@@ -121,14 +123,25 @@ static bool decide_columns(Tableau *t, const Arithmetic *arithmetic) {
         int row = steepest ? most_negative_row(t, column) : least_row(t, column, -1);
         int entering = steepest ? negative_column(t, row, column, t->weight, true)
                                 : negative_column(t, row, column, NULL, false);
+        if (entering < 0) return false; /* only if a sign is in doubt */
         if (!exchange(t, arithmetic, row, entering)) return false;
+    }
+}
+
+static void weigh(Tableau *t) {
+    for (int row = 0; row < t->rank; row++) t->weight[t->basic[row]] = 1;
+    for (int column = t->rank; column < t->end; column++) {
+        double weight = t->shadow_scale / (t->shadow_scale + shadow(t, column, t->rank));
+        t->weight[t->edge[column]] = weight;
     }
 }
 
 /* A constraint of the basis is a wall if no column is positive in its row. Otherwise it leaves
  * for such a column, and is decided like the others. */
-static bool find_walls(Tableau *t, const Arithmetic *arithmetic) {
-    if (!decide_columns(t, arithmetic)) return false;
+enum Status find_walls(Tableau *t, const Arithmetic *arithmetic) {
+    t->first = t->rank; /* the unit vectors have done their job */
+    weigh(t);
+    if (!decide_columns(t, arithmetic)) return TOO_NARROW;
     for (int row = 0; row < t->rank; row++) {
         if (t->verdict[t->basic[row]] != UNDECIDED) continue;
         int best = -1;
@@ -142,27 +155,8 @@ static bool find_walls(Tableau *t, const Arithmetic *arithmetic) {
             t->verdict[t->basic[row]] = WALL;
             continue;
         }
-        if (!exchange(t, arithmetic, row, best) || !decide_columns(t, arithmetic)) return false;
+        if (!exchange(t, arithmetic, row, best) || !decide_columns(t, arithmetic)) return TOO_NARROW;
         row = -1; /* the basis has changed */
     }
-    return true;
-}
-
-static void weigh(Tableau *t) {
-    for (int row = 0; row < t->rank; row++) t->weight[t->basic[row]] = 1;
-    for (int column = t->rank; column < t->end; column++) {
-        double weight = t->shadow_scale / (t->shadow_scale + shadow(t, column, t->rank));
-        t->weight[t->edge[column]] = weight;
-    }
-}
-
-enum Status search(Tableau *t, const Arithmetic *arithmetic, Limb *certificate) {
-    t->first = 0;
-    arithmetic->load(t);
-    enum Status status = find_certificate(t, arithmetic);
-    if (status != DONE) return status;
-    arithmetic->certificate(t, certificate);
-    t->first = t->rank; /* the unit vectors have done their job */
-    weigh(t);
-    return find_walls(t, arithmetic) ? DONE : TOO_NARROW;
+    return DONE;
 }

@@ -4,23 +4,29 @@
 #include "../../native/c/simd.h"
 #include "oracle.h"
 
+enum Goal { CERTIFICATE, WALLS };
+
 typedef struct {
     Tableau tableau;
     Oracle oracle;
     uint8_t *members;         /* of the vertex at hand, with the mirrors */
     uint64_t *in_start_basis; /* a bit for each constraint */
+    const Arithmetic *arithmetics[TIERS];
+    int64_t *tiers;
 } Workspace;
+
+INLINE void add_bit(uint64_t *set, int64_t j) { set[j >> 6] |= (uint64_t)1 << (j & 63); }
 
 static void open_workspace(Workspace *w, Scratch *scratch, const Arrangement *a) {
     Tableau *t = &w->tableau;
     int64_t columns = a->rank + a->size, words = words_of(a->size);
     t->arrangement = a;
     t->rank = (int)a->rank;
-    t->stride = (t->rank + LANES) / LANES * LANES;
+    t->stride = stride_of(t->rank);
     TAKE(scratch, t->edge, columns), TAKE(scratch, t->negative, columns);
     TAKE(scratch, t->verdict, a->size), TAKE(scratch, t->weight, a->size);
     TAKE(scratch, t->shadow, columns * t->stride), TAKE(scratch, t->start_shadow, columns * t->stride);
-    TAKE(scratch, t->words, columns * t->stride);
+    TAKE(scratch, t->words, columns * t->stride), TAKE(scratch, t->drift, columns);
     TAKE(scratch, t->limbs, columns * (a->rank + 1) * a->limbs), TAKE(scratch, t->limb_scale, a->limbs);
     TAKE(scratch, t->factors, (a->rank + 4) * 2 * a->limbs);
     TAKE(scratch, w->oracle.positive, 128 * words), TAKE(scratch, w->oracle.redundant, 64 * words);
@@ -28,8 +34,7 @@ static void open_workspace(Workspace *w, Scratch *scratch, const Arrangement *a)
     TAKE(scratch, w->members, 8 * words), TAKE(scratch, w->in_start_basis, words);
     if (scratch->is_short) return;
     t->members = w->members;
-    for (int row = 0; row < t->rank; row++)
-        w->in_start_basis[a->basis[row] / 64] |= (uint64_t)1 << a->basis[row] % 64;
+    for (int row = 0; row < t->rank; row++) add_bit(w->in_start_basis, a->basis[row]);
     for (int64_t column = 0; column < columns && a->first_tier == VECTOR_TIER; column++)
         for (int row = 0; row < t->rank; row++)
             t->start_shadow[column * t->stride + row] =
@@ -59,36 +64,86 @@ static void list_columns(Workspace *w, const uint64_t *open) {
     t->end = end;
 }
 
-static void store_walls(const Tableau *t, uint8_t *walls) {
-    memset(walls, 0, bytes_of(t->arrangement->size));
+static void keep_walls(const Tableau *t, uint64_t *open) {
+    memset(open, 0, words_of(t->arrangement->size) * sizeof *open);
     for (int row = 0; row < t->rank; row++)
-        if (t->verdict[t->basic[row]] == WALL) flip_bit(walls, t->basic[row]);
-    for (int column = t->rank; column < t->end; column++) flip_bit(walls, t->edge[column]);
+        if (t->verdict[t->basic[row]] == WALL) add_bit(open, t->basic[row]);
+    for (int column = t->rank; column < t->end; column++) add_bit(open, t->edge[column]);
 }
 
-/* The walls have a bit for each mirror too. `tiers` counts the vertices that each arithmetic finished. */
+/* Searches among the `open` constraints. `certificate` may be null, if it is not wanted. */
+static enum Status search_exactly(Workspace *w, uint64_t *open, enum Goal goal, Limb *certificate) {
+    Tableau *t = &w->tableau;
+    enum Status status = TOO_NARROW;
+    for (int64_t tier = t->arrangement->first_tier; status == TOO_NARROW; tier++) {
+        if (t->arrangement->given_up) return status;
+        const Arithmetic *arithmetic = w->arithmetics[tier];
+        if (!arithmetic) continue;
+        list_columns(w, open);
+        status = find_certificate(t, arithmetic);
+        if (status == DONE && certificate) arithmetic->certificate(t, certificate);
+        if (status == DONE && goal == WALLS) status = find_walls(t, arithmetic);
+        w->tiers[tier] += status == DONE;
+    }
+    if (status == DONE && goal == WALLS) keep_walls(t, open);
+    return status;
+}
+
+/* Leaves only the walls open. Integers decide what the doubles could not rule out, if any sign was
+ * in doubt. */
+static enum Status walls_by_doubles(Workspace *w, uint64_t *open) {
+    Tableau *t = &w->tableau;
+    list_columns(w, open);
+    if (find_certificate(t, &double_arithmetic) == DONE && find_walls(t, &double_arithmetic) == DONE &&
+        !t->doubted) {
+        keep_walls(t, open);
+        return DONE;
+    }
+    for (int64_t j = 0; j < t->arrangement->size; j++)
+        open[j / 64] &= ~((uint64_t)(t->verdict[j] == REDUNDANT) << j % 64);
+    return search_exactly(w, open, WALLS, NULL);
+}
+
+static bool certificate_by_doubles(Workspace *w, const uint64_t *walls, Limb *certificate) {
+    list_columns(w, walls);
+    bool found = find_certificate(&w->tableau, &double_arithmetic) == DONE &&
+                 round_certificate(&w->tableau, walls, certificate);
+    w->tiers[DOUBLE_TIER] += found;
+    return found;
+}
+
+/* Leaves only the walls open. The certificate must not depend on whether they were `known`. */
+static enum Status solve_vertex(Workspace *w, uint64_t *open, const uint8_t *known, Limb *certificate) {
+    const Arrangement *a = w->tableau.arrangement;
+    if (!a->rounded && !known) return search_exactly(w, open, WALLS, certificate);
+    enum Status status = !a->rounded ? search_exactly(w, open, CERTIFICATE, certificate)
+                         : known     ? DONE
+                                     : walls_by_doubles(w, open);
+    for (int64_t word = 0; known && word < words_of(a->size); word++)
+        open[word] = word_of_set(known, bytes_of(a->size), word);
+    if (!a->rounded || status != DONE || certificate_by_doubles(w, open, certificate)) return status;
+    return search_exactly(w, open, CERTIFICATE, certificate);
+}
+
+/* The walls have a bit for each mirror too, and are written unless they are `known`. `tiers` counts
+ * the searches that each exact arithmetic finished, and the certificates from doubles. */
 EXPORT(int64_t, solve_vertices, (const Arrangement *a, int64_t vectors, const uint8_t *members,
-        int64_t count, uint8_t *walls, Limb *certificates, int64_t *tiers)) {
-    const Arithmetic *arithmetics[TIERS] = {NULL, &word_arithmetic, &limb_arithmetic};
+        int64_t count, int64_t known, uint8_t *walls, Limb *certificates, int64_t *tiers)) {
+    Workspace w = {.arithmetics = {NULL, &word_arithmetic, &limb_arithmetic}, .tiers = tiers};
 #if HAVE_AVX2
-    arithmetics[VECTOR_TIER] = &vector_arithmetic;
+    if (vectors) w.arithmetics[VECTOR_TIER] = &vector_arithmetic;
 #endif
-    Workspace w = {0};
     Scratch scratch = {0};
     open_workspace(&w, &scratch, a);
     enum Status status = scratch.is_short ? NO_MEMORY : DONE;
-    for (int64_t v = 0; v < count && status == DONE; v++) {
+    for (int64_t v = 0; v < count && status == DONE; v++, walls += bytes_of(a->size)) {
         if (v % BATCH == 0)
             run_oracle(&w.oracle, a, members + v * a->width, count - v < BATCH ? count - v : BATCH);
         take_members(&w, a, members + v * a->width);
-        status = TOO_NARROW;
-        for (int64_t tier = a->first_tier; status == TOO_NARROW && !a->given_up; tier++) {
-            if (tier == VECTOR_TIER && !(vectors && HAVE_AVX2)) continue;
-            list_columns(&w, w.oracle.open + v % BATCH * words_of(a->size));
-            status = search(&w.tableau, arithmetics[tier], certificates + v * a->rank * a->limbs);
-            tiers[tier] += status == DONE;
-        }
-        if (status == DONE) store_walls(&w.tableau, walls + v * bytes_of(a->size));
+        uint64_t *open = w.oracle.open + v % BATCH * words_of(a->size);
+        status = solve_vertex(&w, open, known ? walls : NULL, certificates + v * a->rank * a->limbs);
+        for (int64_t byte = 0; !known && byte < bytes_of(a->size); byte++)
+            walls[byte] = (uint8_t)(open[byte / 8] >> byte % 8 * 8);
     }
     give_back(&scratch);
     return status;

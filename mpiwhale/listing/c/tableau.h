@@ -10,14 +10,23 @@
  * in the starting basis, and need only c·a ≥ 0. So c is 0 on them in a basis, and not 1.
  *
  * Three arithmetics keep the entries exact. The search sees only their signs, and a shadow in
- * floating point that guides its choices. */
+ * floating point that guides its choices. A fourth has only the shadow, with an error bound. */
 #pragma once
 
 #include "../../exact/c/sets.h"
 
 enum { MAX_ROWS = 64, LANES = 4 };
-enum Tier { VECTOR_TIER, WORD_TIER, LIMB_TIER, TIERS };
+enum Tier { VECTOR_TIER, WORD_TIER, LIMB_TIER, DOUBLE_TIER, TIERS };
 enum Verdict { UNDECIDED, REDUNDANT, WALL };
+
+/* The start in doubles. Coordinate i is stretched by 2^shifts[i]. */
+SHARED(Rounded, {
+    const double *start;   /* as the exact one, with the basis for the unit vectors. At most 1. */
+    const double *units;   /* c is this matrix times its values on the basis, up to a factor */
+    const double *normals; /* the sizes of each one's entries add up to 1 */
+    const int64_t *shifts;
+    int64_t certificate_bits;
+});
 
 SHARED(Arrangement, {
     int64_t edges, size; /* without the mirrors, and with them */
@@ -31,6 +40,7 @@ SHARED(Arrangement, {
     const Limb *scale;      /* the starting determinant */
     const int32_t *triples; /* for the oracle: 2j is normal j, and 2j + 1 its negative */
     const uint8_t *possible; /* the set of constraints that can be walls at all */
+    OPTIONAL const Rounded *rounded; /* if doubles are to try first */
     volatile int64_t given_up; /* set by another thread, which wants no result any more */
 });
 
@@ -47,6 +57,9 @@ typedef struct {
     double *shadow, *start_shadow, shadow_scale;
     int64_t *words, word_scale;
     Limb *limbs, *limb_scale, *factors;
+    double *drift; /* of each column of the start */
+    int64_t pivots_left;
+    bool doubted;
 } Tableau;
 
 /* `load` fills the columns that `edge` lists. `pivot` exchanges a row and a column, and returns
@@ -57,10 +70,16 @@ typedef struct {
     void (*certificate)(const Tableau *, Limb *out);
 } Arithmetic;
 
-extern const Arithmetic vector_arithmetic, word_arithmetic, limb_arithmetic;
+extern const Arithmetic vector_arithmetic, word_arithmetic, limb_arithmetic, double_arithmetic;
 
-enum Status search(Tableau *, const Arithmetic *, Limb *certificate);
+/* The first loads the tableau, and the second goes on from it. */
+enum Status find_certificate(Tableau *, const Arithmetic *);
+enum Status find_walls(Tableau *, const Arithmetic *);
+/* After `find_certificate` on doubles. Fails unless the result is proved on all the walls. */
+bool round_certificate(const Tableau *, const uint64_t *walls, Limb *out);
 void store_primitive(int64_t *entries, const Tableau *, Limb *out);
+
+INLINE int stride_of(int rank) { return (rank + LANES) / LANES * LANES; }
 
 /* Column `from` has just been written at `to`. Returns where the next one goes: over this one
  * if it is a nonnegative sum of the basis, since such a constraint is no wall. */
