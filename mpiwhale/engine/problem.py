@@ -75,6 +75,8 @@ class Problem(ABC):
 
     #: How many layers, from the parents' backwards, a candidate may repeat. See `exclusions`.
     lookback = 0
+    #: Whether a row's neighbours all lie in the layers before and after its own, for the record.
+    graded = True
     #: A layer that is not expanded, and whose `tally` is slow enough to need checkpoints.
     childless_layer: int | None = None
     #: What the user is told that a layer and its rows are.

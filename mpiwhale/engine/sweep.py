@@ -26,7 +26,7 @@ _FIRST_GROWTH = 2.0
 
 def new_metadata(problem: Problem, keep: str = "rows") -> Metadata:
     """Return the metadata of a problem's file before its first layer."""
-    return Metadata(problem.spec, graded=not problem.lookback, keep=keep)
+    return Metadata(problem.spec, graded=problem.graded, keep=keep)
 
 
 def sweep(

@@ -16,13 +16,12 @@ from mpiwhale.listing.totals import VertexProblem
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.parallel.team import Team
 from mpiwhale.store.format import KEEPS
+from mpiwhale.store.layer_store import LayerStore
 from mpiwhale.store.resume import Request, open_store
 from mpiwhale.whale.choice import whale_problem
 from mpiwhale.whale.warm_start import load_first_layers
 
 logger = logging.getLogger(__name__)
-
-_FIRST_SLOW_WHALE = 8  # as any other zonotope, it takes more than some seconds from here on
 
 
 def _problem_of(
@@ -36,12 +35,19 @@ def _problem_of(
     problem = general_problem(zonotope, symmetry, kernel)
     if not quiet:
         warn_of_unused_group(zonotope, symmetry)
-        if zonotope.dimension >= _FIRST_SLOW_WHALE and zonotope.is_whale:
-            logger.info(
-                "this is the White Whale: -d %d lists it many times as fast, in the paper's layers",
-                zonotope.dimension,
-            )
     return problem
+
+
+def _as_begun(problem: VertexProblem, store: LayerStore) -> VertexProblem:
+    """Return the problem of a run that an earlier release began, with its canonical vertices."""
+    if store.metadata.problem == problem.spec:
+        return problem
+    from mpiwhale.listing.problem import problem_from_spec
+
+    if store.team.is_root:
+        logger.info("this file was begun without a cone: a new one may be many times as fast")
+    with store.team.together():
+        return problem_from_spec(store.metadata.problem, problem.kernel)
 
 
 def generate(
@@ -107,6 +113,7 @@ def generate(
         "vertices", new_metadata(problem, keep), force=force, last_layer=settings.last_layer
     )
     with open_store(team, output, request) as store:
+        problem = _as_begun(problem, store)
         job = Job("generate", symmetry, kernel, settings.last_layer, keep, ranks=team.size)
         workload = forecast(job, zonotope, problem, store, settings)
         if warm_start is not None and not store.metadata.manifest:

@@ -15,8 +15,9 @@ from mpiwhale.parallel.team import Team
 from mpiwhale.store.reader import DAMAGE_ERRORS, LayerFile
 from mpiwhale.verification import metadata
 from mpiwhale.verification.checker import Checker, Flaw
-from mpiwhale.verification.general import GeneralChecker, Walls
+from mpiwhale.verification.general import GeneralChecker
 from mpiwhale.verification.scan import Scan
+from mpiwhale.verification.walls import Walls
 from mpiwhale.verification.whale import WhaleChecker
 
 

@@ -19,6 +19,8 @@ from mpiwhale.exact import sets
 from mpiwhale.exact.columns import column_type, decode, encode
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
 from mpiwhale.exact.sets import Sets
+from mpiwhale.listing.ascent import Ascent, PlainAscent
+from mpiwhale.listing.cone_solver import ConeSolver
 from mpiwhale.listing.kernel import VertexSolver, sum_triples
 from mpiwhale.listing.known import KnownVertices, table_bytes
 from mpiwhale.listing.plain import PlainVertexSolver
@@ -33,7 +35,8 @@ from mpiwhale.numbers.parsing import parse_number
 from mpiwhale.numbers.printing import format_number
 from mpiwhale.numbers.vectors import Vector
 from mpiwhale.store.format import Tally
-from mpiwhale.store.rows import RowLayout
+from mpiwhale.store.rows import RowLayout, column, copy_fields
+from mpiwhale.symmetry.cone import Cone, Fixing, find_cone
 from mpiwhale.symmetry.given import check_images
 from mpiwhale.symmetry.group import Symmetry, find_symmetry, symmetry_from_images
 from mpiwhale.symmetry.orbits import Orbits
@@ -43,27 +46,33 @@ PLAIN_LPS_PER_ROUND = 64
 
 
 class GeneralProblem(VertexProblem):
-    """Lists any zonotope. Its methods take and give `members` with one vertex a row."""
+    """Lists any zonotope. Its methods take and give `members` with one vertex a row.
 
-    def __init__(self, symmetry: Symmetry, kernel: str) -> None:
-        self.symmetry = symmetry
+    With a `cone` it lists only the chambers that meet it, which is far faster.
+    """
+
+    def __init__(self, symmetry: Symmetry, kernel: str, cone: Cone | None = None) -> None:
+        self.symmetry, self.cone = symmetry, cone
         self.zonotope = zonotope = symmetry.zonotope
         self.kernel = resolve_kernel(kernel)
         self._plain = self.kernel == "plain" or zonotope.size == 0
-        self._orbits = Orbits(symmetry, "plain" if self._plain else self.kernel)
+        self.orbits = Orbits(symmetry, "plain" if self._plain else self.kernel, cone)
         self._start = starting_tableau(zonotope.normals, [point // 2 for point in symmetry.base])
+        self._cone_solver = ConeSolver(zonotope, cone, self.kernel) if cone else None
+        starts = [self._start, *([self._cone_solver.start] if self._cone_solver else [])]
         self._width = sets.set_width(zonotope.size)
         #: Points in the user's coordinates, times the zonotope's denominator.
         self.points = PointSums(zonotope, plain=self._plain)
         #: Whether layer k holds the vertices with k members, and stands for their opposites too.
         self.graded = symmetry.graded
-        self.lookback = 0 if self.graded else 2
+        self.lookback = 0 if self.orbits.origins else 2
+        certificate_bound = max(start.certificate_bound for start in starts)
         dimension, edge_set = zonotope.dimension, (np.uint8, (self._width,))
         row_dtype = np.dtype(
             [
                 ("points", column_type(self.points.bound), (dimension,)),
-                ("certificates", column_type(self._start.certificate_bound), (dimension,)),
-                ("orbit_sizes", column_type(self._orbits.order, "<i8")),
+                ("certificates", column_type(certificate_bound), (dimension,)),
+                ("orbit_sizes", column_type(self.orbits.order, "<i8")),
                 ("degrees_below", "<u2"),
                 ("degrees_above", "<u2"),
                 ("members", *edge_set),
@@ -71,9 +80,9 @@ class GeneralProblem(VertexProblem):
             ]
         )
         self.layout = RowLayout(row_dtype)
-        stabiliser = ("stabiliser", np.uint64, (limbs_for(self._orbits.order),))
+        stabiliser = ("stabiliser", np.uint64, (limbs_for(self.orbits.cosets.order),))
         # Where the rows do not tell which walls lead up, the owners add up the parents' orbits.
-        weight = [] if self.graded else [("weight", np.uint64)]
+        weight = [("weight", np.uint64)] if self.lookback else []
         self.candidate_dtype = np.dtype(
             [("hash", np.uint64), stabiliser, *weight, ("members", *edge_set)]
         )
@@ -95,9 +104,15 @@ class GeneralProblem(VertexProblem):
             "edges": list(map(_texts, zonotope.edges)),
             "base": _texts(zonotope.base),
             "group": self.symmetry.generators[:, ::2].tolist(),
-            "group_order": format_number(self._orbits.order),
+            "group_order": format_number(self.orbits.order),
             "graded": self.graded,
-        }
+        } | ({"cone": list(map(_texts, self.cone.roots))} if self.cone else {})
+
+    @cached_property
+    def _ascent(self) -> Ascent | PlainAscent:
+        assert self.orbits.origins
+        kind = PlainAscent if self._plain else Ascent
+        return kind(self.orbits.origins.sets, self.zonotope.size, self.cone)
 
     @cached_property
     def solver(self) -> VertexSolver | PlainVertexSolver:
@@ -108,9 +123,9 @@ class GeneralProblem(VertexProblem):
         return VertexSolver(self._start, sum_triples(zonotope.edges), self.kernel)
 
     def reserve(self, spare_bytes: int, ranks: int) -> int:
-        zonotope, sharers = self.zonotope, ranks * self.symmetry.order
+        zonotope, sharers = self.zonotope, ranks * self.orbits.order
         needed = table_bytes(zonotope.size, zonotope.rank, zonotope.vertex_bound, sharers)
-        if not 0 < needed <= spare_bytes or isinstance(self.solver, PlainVertexSolver):
+        if self.cone or not 0 < needed <= spare_bytes or isinstance(self.solver, PlainVertexSolver):
             return 0
         self.solver.known = KnownVertices(zonotope)
         return needed
@@ -124,21 +139,22 @@ class GeneralProblem(VertexProblem):
         return attributes
 
     def first_layer(self) -> Rows:
-        return self._make_rows(self._candidates(np.zeros((1, self._width), np.uint8)))
+        base = self.orbits.canonical(np.zeros((1, self._width), np.uint8))
+        return self._make_rows(self._candidates(*base[:2]))
 
     def round_size(self, layer: int, ranks: int) -> tuple[int, int]:
         size, rank = self.zonotope.size + 1, self.zonotope.rank + 1
-        if isinstance(self.solver, PlainVertexSolver):
+        if self._plain:
             parents = PLAIN_LPS_PER_ROUND // size
         else:
-            products = self.solver.limbs**2 + self._orbits.cosets.levels
+            solver: Any = self._cone_solver.solver if self._cone_solver else self.solver
+            products = solver.limbs**2 + self.orbits.cosets.levels
             parents = WORK_PER_ROUND // (size * rank * products)
         return max(1, parents), 2 * rank * self.candidate_dtype.itemsize
 
     def broadcast_part(self, rows: Rows) -> Rows:
-        parents = np.empty(len(rows), self._parent_dtype)
-        parents["members"], parents["walls"] = rows["members"], rows["walls"]
-        if not self.graded:
+        parents = copy_fields(rows, np.empty(len(rows), self._parent_dtype), ("members", "walls"))
+        if self.lookback:
             sizes = rows["orbit_sizes"]
             if sizes.dtype.kind == "S":  # the engine passes blank rows too, which are no numbers
                 sizes = np.where(sizes == b"", b"0", sizes)
@@ -147,12 +163,11 @@ class GeneralProblem(VertexProblem):
         return parents
 
     def expand(self, layer: int, parents: Rows) -> Rows:
-        if not len(parents) or (self.graded and 2 * (layer + 1) > self.zonotope.size):
-            return np.empty(0, self.candidate_dtype)
-        members, walls = parents["members"], parents["walls"]
-        if self.graded:
-            return self._candidates(self.neighbours(members, walls & ~members))
-        candidates = self._candidates(self.neighbours(members, walls))
+        members, walls = column(parents, "members"), column(parents, "walls")
+        if not self.lookback:
+            ups = self.neighbours(members, self._ascent.walls_up(members, walls))
+            return self._candidates(*self.orbits.least(ups))
+        candidates = self._candidates(*self.orbits.canonical(self.neighbours(members, walls))[:2])
         candidates["weight"] = parents["weight"].repeat(sets.set_sizes(walls))
         return candidates
 
@@ -163,8 +178,7 @@ class GeneralProblem(VertexProblem):
     def exclusions(self, layer: int, rows: Rows) -> Rows:
         exclusions = np.zeros(len(rows), self.candidate_dtype)
         exclusions["hash"], exclusions["members"] = self.hashes(rows["members"]), rows["members"]
-        if not self.graded:
-            exclusions["weight"] = layer
+        exclusions["weight"] = layer
         return exclusions
 
     def tally(self, layer: int, rows: Rows) -> Tally:
@@ -172,15 +186,15 @@ class GeneralProblem(VertexProblem):
         if len(rows):
             tally["orbits", layer] = len(rows)
         degrees, sizes = rows["degrees_below"] + rows["degrees_above"], decode(rows["orbit_sizes"])
-        if len(rows) * self._orbits.order * (self.zonotope.size + 1) >= 2**63:
+        if len(rows) * self.orbits.order * (self.zonotope.size + 1) >= 2**63:
             sizes = sizes.astype(object)
-        for degree in np.flatnonzero(np.bincount(degrees)).tolist():
-            tally["vertices", layer, degree] = int(sizes[degrees == degree].sum())
-        if self.graded:
-            # An orbit of the middle layer holds its opposites, whose edges up lead down.
-            below = degrees if 2 * layer == self.zonotope.size else rows["degrees_below"]
-            tally["down", layer] = int(sizes.dot(below.astype(np.int64)))
-            tally["up", layer] = int(sizes.dot(rows["degrees_above"].astype(np.int64)))
+        vertices = np.zeros(int(degrees.max(initial=0)) + 1, sizes.dtype)
+        np.add.at(vertices, degrees, sizes)
+        for degree in np.flatnonzero(vertices).tolist():
+            tally["vertices", layer, degree] = int(vertices[degree])
+        if not self.lookback:
+            steps = self._ascent.steps(column(rows, "members"), column(rows, "walls"))
+            tally["down", layer], tally["up", layer] = map(int, sizes.dot(steps))
         return tally
 
     def hashes(self, members: Sets) -> NDArray[np.uint64]:
@@ -189,8 +203,8 @@ class GeneralProblem(VertexProblem):
 
     def canonical(self, members: Sets) -> tuple[Sets, Exact]:
         """Return the stored vertex of each one's orbit, and the size of that orbit."""
-        canonical, stabilisers = self._orbits.canonical(members)
-        return canonical, self._orbits.sizes(stabilisers)
+        canonical, stabilisers, fixing = self.orbits.canonical(members)
+        return canonical, self.orbits.sizes(stabilisers, fixing)
 
     def neighbours(self, members: Sets, walls: Sets) -> Sets:
         """Return the neighbours of each vertex in turn, in the order of its walls."""
@@ -199,14 +213,13 @@ class GeneralProblem(VertexProblem):
 
     def orbit(self, members: Sets) -> Iterator[Sets]:
         """Yield each vertex of the orbits of these once, in pieces. No two may share an orbit."""
-        return self._orbits.stream(np.atleast_2d(members))
+        return self.orbits.stream(np.atleast_2d(members))
 
     def rows(self, members: Sets) -> Rows:
         """Return the rows of any vertices, canonical or not."""
-        return self._fill(members, self.canonical(members)[1])
+        return self._fill(members, *self.solver.solve(members), self.canonical(members)[1])
 
-    def _candidates(self, members: Sets) -> Rows:
-        members, stabilisers = self._orbits.canonical(members)
+    def _candidates(self, members: Sets, stabilisers: Exact) -> Rows:
         candidates = np.zeros(len(members), self.candidate_dtype)
         candidates["hash"], candidates["members"] = self.hashes(members), members
         limbs = candidates["stabiliser"]
@@ -218,11 +231,16 @@ class GeneralProblem(VertexProblem):
 
     def _make_rows(self, candidates: Rows) -> Rows:
         stabilisers = from_limbs(np.ascontiguousarray(candidates["stabiliser"]))
-        members = np.ascontiguousarray(candidates["members"])
-        return self._fill(members, self._orbits.sizes(stabilisers))
+        members = column(candidates, "members")
+        fixing: Fixing | None
+        if self._cone_solver and not self._plain:
+            walls, certificates, fixing = self._cone_solver.solve(members)
+        else:
+            walls, certificates = self.solver.solve(members)
+            fixing = self.cone.dominant(members)[1] if self.cone else None
+        return self._fill(members, walls, certificates, self.orbits.sizes(stabilisers, fixing))
 
-    def _fill(self, members: Sets, sizes: Exact) -> Rows:
-        walls, on_axes = self.solver.solve(members)
+    def _fill(self, members: Sets, walls: Sets, on_axes: Exact, sizes: Exact) -> Rows:
         certificates = np.zeros((len(members), self.zonotope.dimension), on_axes.dtype)
         certificates[:, list(self.zonotope.axes)] = on_axes
         rows = np.empty(len(members), self.row_dtype)
@@ -239,7 +257,8 @@ def general_problem(
     zonotope: ReducedZonotope, symmetry: str = "coordinates", kernel: str = "auto"
 ) -> GeneralProblem:
     """Find the group for a choice of `--symmetry`, and return the problem of listing with it."""
-    return GeneralProblem(find_symmetry(zonotope, symmetry), kernel)
+    group = find_symmetry(zonotope, symmetry)
+    return GeneralProblem(group, kernel, find_cone(group))
 
 
 def _texts(vector: Vector) -> list[str]:
@@ -266,7 +285,7 @@ def problem_from_spec(spec: dict[str, Any], kernel: str = "auto") -> GeneralProb
         symmetry = symmetry_from_images(zonotope, spec["symmetry"], spec["group"])
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise InputError(f"the description of the zonotope is damaged: {error}") from None
-    problem = GeneralProblem(symmetry, kernel)
+    problem = GeneralProblem(symmetry, kernel, find_cone(symmetry) if "cone" in spec else None)
     for key, value in problem.spec.items():
         if spec.get(key) != value:
             raise InputError(f"the description of the zonotope is damaged: '{key}' does not fit")

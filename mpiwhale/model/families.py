@@ -177,7 +177,12 @@ def positive_roots(name: str) -> list[Row]:
             "the root systems are A1.., B2.., C2.., D3.., E6, E7, E8, F4, G2, H3 and H4"
         )
     check_size(rank * (rank + 1) // 2 if letter == "A" else rank * (rank - 1), rank)
-    cartan = _cartan_matrix(letter, rank)
+    return roots_from_cartan(_cartan_matrix(letter, rank))
+
+
+def roots_from_cartan(cartan: list[dict[int, Any]]) -> list[Row]:
+    """Return the positive roots for a Cartan matrix, whose rows leave out their zeros."""
+    rank = len(cartan)
     pending = [tuple(int(i == j) for j in range(rank)) for i in range(rank)]
     roots = set(pending)
     while pending:

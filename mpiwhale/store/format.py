@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = "mpiwhale"
-#: The newest version. A finished file of rows or of a count is written in the first.
-FORMAT_VERSION = 2
-FIRST_VERSION = 1
+#: A file gets the first version that can hold it: totals without rows and unfinished runs need the
+#: second, and a listing in a cone needs the third.
+FIRST_VERSION, SECOND_VERSION, FORMAT_VERSION = 1, 2, 3
 KEEPS = ("rows", "totals")
 
 #: Exact sums over all ranks and layers. A problem chooses the keys, from strings and integers.
@@ -96,6 +96,13 @@ class Metadata:
         """Say whether the file holds chosen layers, not all from layer 0 on."""
         return len(self.whole_layers) != self.last_layer + 1
 
+    @property
+    def version(self) -> int:
+        """Return the format version of the finished file."""
+        if "cone" in self.problem:
+            return FORMAT_VERSION
+        return FIRST_VERSION if self.keep == "rows" else SECOND_VERSION
+
     def attributes(self) -> dict[str, Any]:
         """Return the root attributes that hold it in a finished file."""
         texts = {
@@ -105,11 +112,10 @@ class Metadata:
             "statistics": self.statistics,
             "runs": self.runs,
         }
-        keeps_rows = self.keep == "rows"
         return {
             "format": FORMAT,
-            "format_version": FIRST_VERSION if keeps_rows else FORMAT_VERSION,
-            **({} if keeps_rows else {"keep": self.keep}),
+            "format_version": self.version,
+            **({} if self.keep == "rows" else {"keep": self.keep}),
             "finished": int(self.finished),
             "complete": int(self.complete),
             "graded": int(self.graded),

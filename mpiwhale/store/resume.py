@@ -14,7 +14,7 @@ from mpiwhale.hints import FilePath
 from mpiwhale.parallel.team import Team
 from mpiwhale.store import journal
 from mpiwhale.store.file_store import FileStore, TotalsStore
-from mpiwhale.store.format import FORMAT, FORMAT_VERSION, Metadata
+from mpiwhale.store.format import FORMAT, SECOND_VERSION, Metadata
 from mpiwhale.store.journal import replacing
 from mpiwhale.store.layer_store import LayerStore
 from mpiwhale.store.reader import LayerFile, open_checkpoint
@@ -35,9 +35,14 @@ class Request:
     last_layer: int | None = None
     layers: list[int] | None = None
 
+    def has_problem_of(self, old: Metadata) -> bool:
+        """Say whether a file is of the same problem. One begun with no cone goes on without it."""
+        without_cone = {key: value for key, value in self.new.problem.items() if key != "cone"}
+        return old.problem in (self.new.problem, without_cone)
+
     def continues(self, old: Metadata) -> bool:
         """Say whether the run can go on from a checkpoint."""
-        if (old.problem, old.keep) != (self.new.problem, self.new.keep):
+        if not self.has_problem_of(old) or old.keep != self.new.keep:
             return False
         if self.layers is None:
             return not old.has_gaps
@@ -90,7 +95,8 @@ def _prepare(work: WorkFolder, request: Request) -> Metadata:
             shutil.copyfile(work.output, work.file)
         else:
             create_file(work.file)
-    header = {"format": FORMAT, "format_version": FORMAT_VERSION, "kind": request.kind}
+    version = max((metadata or request.new).version, SECOND_VERSION)
+    header = {"format": FORMAT, "format_version": version, "kind": request.kind}
     set_attributes(work.file, header | {"finished": 0})
     if metadata and not work.journal.exists():
         journal.commit(work.file, work.journal, metadata.record())
@@ -117,7 +123,7 @@ def _checkpoint(work: WorkFolder, request: Request) -> Metadata | None:
         saved = journal.load_padded(work.file, work.journal)
         with open_checkpoint(work.output) as file:
             metadata = file.metadata
-        if metadata.problem == request.new.problem and metadata.keep != request.new.keep:
+        if request.has_problem_of(metadata) and metadata.keep != request.new.keep:
             raise InputError(
                 f"the unfinished run in {work.folder} has --keep {metadata.keep}: "
                 "give that to resume it, or use --force to discard it"

@@ -30,6 +30,13 @@ def orbit_leaders(permutations: Iterable[NDArray[Any]], size: int) -> NDArray[An
             return least
 
 
+def without_repeats(permutations: Permutations) -> Permutations:
+    """Return each permutation once, and the identity not at all."""
+    identity = np.arange(permutations.shape[1], dtype=np.int32).tobytes()
+    places = {row.tobytes(): place for place, row in enumerate(permutations)}
+    return permutations[[place for row, place in places.items() if row != identity]]
+
+
 class Level:
     """Holds the cosets of one base point's stabiliser, in the group that fixes the earlier ones."""
 
@@ -76,6 +83,15 @@ class StabiliserChain:
     def order(self) -> int:
         """The number of elements of the group."""
         return prod(len(level.orbit) for level in self.levels)
+
+    def has_images(self, images: Sequence[int]) -> bool:
+        """Tell whether some element sends the base points to these."""
+        left = np.array(images)
+        for level in self.levels:
+            if (place := level.place[left[0]]) < 0:
+                return False
+            left = level.inverses[place][left[1:]]
+        return True
 
     def least_transversals(self) -> list[Permutations]:
         """Return for each level the element of each coset with the least images of the base.

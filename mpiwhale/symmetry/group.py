@@ -41,12 +41,15 @@ class Symmetry:
         """Signed edges that span the space, so that their images determine a symmetry."""
         return [2 * edge for edge in self.zonotope.basis]
 
+    @property
+    def all_generators(self) -> Permutations:
+        """The generators and the central symmetry."""
+        return np.vstack([self.generators, np.arange(2 * self.zonotope.size, dtype=np.int32) ^ 1])
+
     @cached_property
     def chain(self) -> StabiliserChain:
         """The whole group, the central symmetry included."""
-        degree = 2 * self.zonotope.size
-        central = np.arange(degree, dtype=np.int32) ^ 1
-        return StabiliserChain([*self.generators, central], self.base, degree)
+        return StabiliserChain(self.all_generators, self.base, 2 * self.zonotope.size)
 
     @property
     def order(self) -> int:

@@ -1,160 +1,81 @@
-"""Finds canonical vertices and their orbits. `c/canonical.c` explains the method.
+"""Finds the canonical vertex of an orbit, the orbit's size and its other vertices.
 
-The canonical vertex is the one whose values under the *probes* come first in lexicographic
-order. The probes are the coordinates if the group permutes those up to sign. Otherwise they
-are the products with the edges in the invariant form.
+Reflections, if a cone is given, first make the vertex dominant. The rest of the group keeps the
+cone, and the least image under that is canonical.
 """
 
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from math import prod
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for
+from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import SeenSets, SeenSetsPlain, Sets, pack, set_width, unpack
-from mpiwhale.native.loader import Library
-from mpiwhale.parallel.stopping import Pace
-from mpiwhale.symmetry.chain import Permutations, StabiliserChain
-from mpiwhale.symmetry.group import Symmetry, invariant_form
+from mpiwhale.symmetry.cone import Cone, Fixing
+from mpiwhale.symmetry.group import Symmetry
+from mpiwhale.symmetry.least import (
+    cosets_of,
+    least_images,
+    least_images_plain,
+    permutes_coordinates,
+)
+from mpiwhale.symmetry.origins import find_origins
 
-_C = Library("symmetry")
 FLAGS_PER_PIECE = 2**22
 
 
-@dataclass(frozen=True, eq=False)
-class Cosets:
-    """Holds a stabiliser chain as flat arrays. A signed index is 2x for x, and 2x + 1 for -x.
-
-    With s = ±1 for members and others, the probes' values modulo 2^64 are s · left, or, if
-    there is a `right`, right · (s · left) + s.
-    """
-
-    left: NDArray[np.uint64]
-    right: NDArray[np.uint64] | None
-    #: Where each level's cosets begin, and where the last end.
-    first_coset: NDArray[np.int64]
-    #: For each coset: the signed probe that it brings to the level's base probe,
-    orbit: NDArray[np.int32]
-    #: to each probe,
-    probe_images: NDArray[np.int32]
-    #: and the signed edge that it brings to each edge.
-    edge_images: NDArray[np.int32]
-
-    @property
-    def levels(self) -> int:
-        """Return the number of levels."""
-        return len(self.first_coset) - 1
-
-    def of_level(self, level: int) -> range:
-        """Return the numbers of a level's cosets."""
-        return range(self.first_coset[level], self.first_coset[level + 1])
-
-    @cached_property
-    def pace(self) -> Pace:
-        """Return the pace that all calls on this chain share."""
-        return Pace()
-
-    @cached_property
-    def compiled(self) -> Any:
-        """Return the chain as the kernel's struct."""
-        size, inner = self.left.shape
-        order = 2 * prod(len(self.of_level(level)) for level in range(self.levels))
-        return _C.Chain(
-            size=size, width=set_width(size), probes=self.probe_images.shape[1],
-            levels=self.levels, limbs=limbs_for(order), inner=inner,
-            left=self.left, right=self.right, first_coset=self.first_coset, orbit=self.orbit,
-            probe_images=self.probe_images, edge_images=self.edge_images,
-        )  # fmt: skip
-
-
-def least_images(cosets: Cosets, members: Sets, level: int, *, halves: bool) -> tuple[Sets, Exact]:
-    """Return each set's least image under the levels from `level` on, and its stabiliser's order.
-
-    With `halves` the central symmetry joins in, and no image has more than half of the edges.
-    """
-    chain = cosets.compiled
-    images = np.array(members, np.uint8, order="C")
-    if images.shape[1:] != (chain.width,):
-        raise ValueError(f"a set of these edges has {chain.width} bytes")
-    orders = np.empty((len(images), chain.limbs), np.uint64)
-    for span in cosets.pace.spans(len(images)):
-        rows = (images[span], span.stop - span.start, orders[span])
-        if _C.least_images(chain, level, halves, *rows):
-            raise MemoryError
-    return images, from_limbs(orders)
-
-
-def least_images_plain(
-    cosets: Cosets, members: Sets, level: int, *, halves: bool
-) -> tuple[Sets, Exact]:
-    """Do as `least_images` does, as its twin."""
-    flags = unpack(members, len(cosets.left))
-    images, orders = np.empty_like(flags), np.empty(len(flags), dtype=object)
-    for place, row in enumerate(flags):
-        starts = [row]
-        if halves and len(row):
-            starts = [start for start in (row, row ^ 1) if 2 * int(start.sum()) <= len(row)]
-        image, orders[place] = _least_image(cosets, starts, level)
-        images[place] = np.frombuffer(image, np.uint8)
-    return pack(images), orders
-
-
-def _least_image(cosets: Cosets, starts: list[NDArray[Any]], first_level: int) -> tuple[bytes, int]:
-    ties = Counter(start.tobytes() for start in starts)
-    for level in range(first_level, cosets.levels):
-        span = cosets.of_level(level)
-        probes = cosets.orbit[span.start : span.stop]
-        brought = {tie: _values(cosets, tie)[probes >> 1] * (1 - 2 * (probes & 1)) for tie in ties}
-        least = min(values.min() for values in brought.values())
-        before, ties = ties, Counter()
-        for tie, values in brought.items():
-            for sources in cosets.edge_images[span.start + np.flatnonzero(values == least)]:
-                image = np.frombuffer(tie, np.uint8)[sources >> 1] ^ (sources & 1)
-                ties[image.astype(np.uint8).tobytes()] += before[tie]
-    best = min(ties, key=lambda tie: _values(cosets, tie).tolist())
-    return best, ties[best]
-
-
-def _values(cosets: Cosets, flags: bytes) -> NDArray[np.int64]:
-    signs = 2 * np.frombuffer(flags, np.uint8).astype(np.int64) - 1
-    sums = signs @ cosets.left.view(np.int64)
-    return sums if cosets.right is None else cosets.right.view(np.int64) @ sums + signs
-
-
 class Orbits:
-    """Finds the canonical vertex of an orbit, its size and its other vertices."""
+    """Answers for the orbits of one group. Its methods take `members` with one vertex a row."""
 
-    def __init__(self, symmetry: Symmetry, kernel: str) -> None:
+    def __init__(self, symmetry: Symmetry, kernel: str, cone: Cone | None = None) -> None:
+        self._symmetry, self._kernel, self.cone = symmetry, kernel, cone
         self.size = symmetry.zonotope.size
-        self.graded = symmetry.graded
-        self.cosets, order = _cosets(symmetry)
+        rest = cone.rest if cone else symmetry.all_generators
+        base = self._dominant(np.zeros((1, set_width(self.size)), np.uint8))[0][0]
+        #: If they are known, a dominant vertex's layer is its distance from the nearest.
+        self.origins = find_origins(base, rest) if cone or symmetry.graded else None
+        # Only the images nearest the base compete, unless the least point of all is promised.
+        is_promised = bool(self.origins) and not symmetry.graded and permutes_coordinates(symmetry)
+        self.cosets = cosets_of(symmetry, rest, None if is_promised else self.origins)
         #: Of the whole group, the central symmetry included.
-        self.order = 2 * order if self.graded and self.size else order
+        self.order = self.cosets.order * (cone.order if cone else 1)
         self._least = least_images_plain if kernel == "plain" else least_images
         self._seen = SeenSetsPlain if kernel == "plain" else SeenSets
 
-    def canonical(self, members: Sets) -> tuple[Sets, Exact]:
-        """Return the canonical vertex of each one's orbit, and the order of its stabiliser."""
-        return self._least(self.cosets, members, 0, halves=self.graded)
+    def _dominant(self, members: Sets) -> tuple[Sets, Fixing | None]:
+        return self.cone.dominant(members) if self.cone else (members, None)
 
-    def sizes(self, stabilisers: Exact) -> Exact:
-        """Return the sizes of the orbits whose stabilisers have these orders."""
-        return self.order // stabilisers.astype(np.int64 if self.order < 2**63 else object)
+    def least(self, dominant: Sets) -> tuple[Sets, Exact]:
+        """Return the canonical vertices, and how many symmetries keep each one and the cone."""
+        return self._least(self.cosets, dominant, 0, from_origins=True)
+
+    def canonical(self, members: Sets) -> tuple[Sets, Exact, Fixing | None]:
+        """Do as `least` for any vertices, and add the mirrors that fix their dominant images."""
+        dominant, fixing = self._dominant(members)
+        return *self.least(dominant), fixing
+
+    def sizes(self, stabilisers: Exact, fixing: Fixing | None) -> Exact:
+        """Return the sizes of the orbits that have these two parts of a stabiliser."""
+        stabilisers = stabilisers.astype(np.int64 if self.order < 2**63 else object)
+        if self.cone and fixing is not None:
+            stabilisers *= self.cone.stabilisers(fixing)
+        return self.order // stabilisers
+
+    @cached_property
+    def _without_cone(self) -> "Orbits":
+        return Orbits(self._symmetry, self._kernel)
 
     def stream(self, members: Sets) -> Iterator[Sets]:
         """Yield every vertex of the orbits of these once, in pieces. No two may share an orbit."""
-        if self.graded:
+        if self.cone:
+            return self._without_cone.stream(members)
+        if self._symmetry.graded:
             members = np.concatenate([members, pack(unpack(members, self.size) ^ 1)])
         return self._split(members, 0)
 
     def _split(self, members: Sets, level: int) -> Iterator[Sets]:
         """Yield the union of the orbits of these under the levels from `level` on."""
-        members, stabilisers = self._least(self.cosets, members, level, halves=False)
+        members, stabilisers = self._least(self.cosets, members, level, from_origins=False)
         distinct = self._seen(members.shape[1]).add(members)
         members, free = members[distinct], stabilisers[distinct] == 1
         yield from self._images_of_free(members[free], level)
@@ -178,72 +99,3 @@ class Orbits:
         for start in range(0, len(members), step):
             flags = unpack(members[start : start + step], self.size)
             yield (pack(flags.take(sources >> 1, axis=1)) ^ flips).reshape(-1, members.shape[1])
-
-
-def _cosets(symmetry: Symmetry) -> tuple[Cosets, int]:
-    """Return the chain and the order of the group, or if it is graded, of the base's stabiliser."""
-    zonotope, generators = symmetry.zonotope, symmetry.generators
-    degree = 2 * zonotope.size
-    if symmetry.graded:
-        generators = generators ^ (generators[:, :1] & 1)
-    else:
-        generators = np.vstack([generators, np.arange(degree, dtype=np.int32) ^ 1])
-    on_coordinates = _act_on_coordinates(symmetry, generators)
-    if on_coordinates is None:
-        edges, duals = invariant_form(zonotope.on_axes(zonotope.edges))
-        # The factor leaves the two lowest bits to the sign, so the values name the vertex
-        # even where they wrap around.
-        left, right = ((part % 2**64).astype(np.uint64, order="C") for part in (edges, 4 * duals))
-        base, probes = symmetry.base, zonotope.size
-    else:
-        columns, actions, base = on_coordinates
-        left, right, probes = np.ascontiguousarray(columns.T).view(np.uint64), None, len(columns)
-        generators = np.hstack([actions, generators + 2 * probes])
-        degree += 2 * probes
-    chain = StabiliserChain(generators, base, degree)
-    levels = chain.least_transversals()
-    while levels and len(levels[-1]) == 1:
-        levels.pop()
-    images = np.concatenate([np.empty((0, degree), np.int32), *levels])[:, ::2]
-    edge_images = images if right is not None else images[:, probes:] - 2 * probes
-    orbit = [point for depth, rows in enumerate(levels) for point in rows[:, base[depth]]]
-    cosets = Cosets(
-        left,
-        right,
-        np.cumsum([0, *map(len, levels)], dtype=np.int64),
-        np.array(orbit, np.int32),
-        np.ascontiguousarray(images[:, :probes], np.int32),
-        np.ascontiguousarray(edge_images, np.int32),
-    )
-    return cosets, chain.order
-
-
-def _act_on_coordinates(
-    symmetry: Symmetry, generators: Permutations
-) -> tuple[NDArray[np.int64], Permutations, list[int]] | None:
-    """Return the edges' distinct columns, each generator's signed permutation of them, and a base.
-
-    Return None if a generator does not permute them, or if their sums may overflow.
-    """
-    zonotope = symmetry.zonotope
-    if sum(max(map(abs, edge)) for edge in zonotope.edges) >= 2**63:
-        return None
-    shape = (zonotope.size, zonotope.dimension)
-    all_columns = np.array(zonotope.edges, np.int64).reshape(shape).T
-    signed: dict[bytes, int] = {}
-    columns: list[NDArray[Any]] = []
-    for column in all_columns:
-        if column.any() and column.tobytes() not in signed:
-            signed |= {column.tobytes(): len(signed), (-column).tobytes(): len(signed) + 1}
-            columns.append(column)
-    actions = np.empty((len(generators), len(signed)), np.int32)
-    for action, generator in zip(actions, generators[:, ::2], strict=True):
-        for index, column in enumerate(columns):
-            moved = np.empty(zonotope.size, np.int64)
-            moved[generator >> 1] = column * (1 - 2 * (generator & 1))
-            image = signed.get(moved.tobytes())
-            if image is None:
-                return None
-            action[2 * index : 2 * index + 2] = image, image ^ 1
-    base = [signed[all_columns[axis].tobytes()] for axis in zonotope.axes]
-    return np.array(columns, np.int64).reshape(len(columns), zonotope.size), actions, base

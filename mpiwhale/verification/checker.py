@@ -2,12 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+Sets = NDArray[np.uint8]
+#: A 0 or a 1 for each edge.
+Flags = NDArray[np.uint8]
 Columns = dict[str, NDArray[Any]]
 #: Which rows fail a check, and what is then wrong with them.
 Check = tuple[Any, str]
@@ -58,6 +61,39 @@ class Checker(ABC):
 def part_of(rows: Columns, span: slice) -> Columns:
     """Return the same slice of every column."""
     return {name: column[span] for name, column in rows.items()}
+
+
+def flags_of(sets: Sets) -> Flags:
+    """Return bit sets as rows of 0 and 1."""
+    return np.unpackbits(sets, axis=1, bitorder="little")
+
+
+def places_of(flags: Flags) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return the rows and columns of all ones, several times as fast as `numpy.nonzero`."""
+    return np.divmod(np.flatnonzero(flags.view(bool)), flags.shape[1])
+
+
+class ExactMatrix:
+    """Multiplies in the quickest type that a bound on the result allows."""
+
+    def __init__(self, rows: Sequence[Sequence[int]], shape: tuple[int, int]) -> None:
+        entries = np.array(rows, object).reshape(shape)
+        self._column_bound = max(1, int(np.abs(entries).sum(axis=0).max(initial=0)))
+        self._entries = entries
+        kinds = {2**24: np.float32, 2**53: np.float64, 2**63: np.int64}
+        self._narrow = {
+            limit: entries.astype(kind)
+            for limit, kind in kinds.items()
+            if self._column_bound < limit
+        }
+
+    def after(self, left: NDArray[Any]) -> NDArray[Any]:
+        """Return the product `left @ self`. It is exact, though its type may be a float."""
+        bound = max(-int(left.min(initial=0)), int(left.max(initial=1))) * self._column_bound
+        entries = next(
+            (each for limit, each in self._narrow.items() if bound < limit), self._entries
+        )
+        return np.dot(left.astype(entries.dtype), entries)  # type: ignore[no-any-return]
 
 
 def mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:

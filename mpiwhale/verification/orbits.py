@@ -1,4 +1,4 @@
-"""Finds the canonical vertices of many orbits at once, independently of `symmetry.canonical`.
+"""Finds the canonical vertices of many orbits at once, independently of `symmetry.least`.
 
 It walks down the group's stabiliser chain, and keeps for each vertex all images that tie for
 the least values so far. Only the chain is shared with `generate`.
@@ -9,13 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.symmetry.group import Symmetry
-from mpiwhale.symmetry.orbits import Orbits
-
-Flags = NDArray[np.uint8]
+from mpiwhale.symmetry.least import Cosets
+from mpiwhale.verification.checker import Flags, Sets, flags_of
 
 FLAGS_PER_BLOCK = 2**17
 MOST_FLAGS = 2**24
+_BIT_COUNTS = np.array([byte.bit_count() for byte in range(256)], np.float32)
+
+
+def bit_counts(sets: Sets) -> NDArray[np.int64]:
+    """Return the size of each set."""
+    return np.asarray(_BIT_COUNTS.take(sets) @ np.ones(sets.shape[1], np.float32), np.int64)
 
 
 class _Ties(NamedTuple):
@@ -33,31 +37,42 @@ class _TooMany(Exception):
 class CanonicalForm:
     """Maps vertices to the canonical ones of their orbits."""
 
-    def __init__(self, symmetry: Symmetry) -> None:
-        orbits = Orbits(symmetry, "plain")
-        self._cosets, self._order, self._graded = orbits.cosets, orbits.order, orbits.graded
-        self._size = symmetry.zonotope.size
+    def __init__(self, cosets: Cosets) -> None:
+        self._cosets, self._order, self._size = cosets, cosets.order, len(cosets.left)
 
-    def __call__(self, members: Flags) -> tuple[Flags, NDArray[Any]]:
-        """Return the canonical vertices for rows of 0/1 flags, and their orbits' sizes."""
-        if not members.size:
-            return members, np.ones(len(members), np.int64)
-        if members.size <= FLAGS_PER_BLOCK or len(members) == 1:
+    def __call__(self, sets: Sets) -> tuple[Sets, NDArray[Any]]:
+        """Return the canonical vertices, and their orbits' sizes."""
+        sizes = np.full(len(sets), self._order, np.int64 if self._order < 2**63 else object)
+        may_move = np.full(len(sets), self._cosets.levels > 0)
+        if len(self._cosets.origins) > 1:
+            may_move |= self._nearest(sets)[:, 1:].any(axis=1)
+        if may_move.any():
+            sets = sets.copy()
+            images, sizes[may_move] = self._in_blocks(sets[may_move])
+            sets[may_move] = np.packbits(images, axis=1, bitorder="little")
+        return sets, sizes
+
+    def _nearest(self, sets: Sets) -> NDArray[np.bool_]:
+        """Flag the origins that are nearest to each vertex."""
+        distances = np.stack([bit_counts(sets ^ origin) for origin in self._cosets.origins])
+        return np.asarray(distances == distances.min(axis=0)).T
+
+    def _in_blocks(self, sets: Sets) -> tuple[Flags, NDArray[Any]]:
+        if len(sets) * self._size <= FLAGS_PER_BLOCK or len(sets) == 1:
             try:
-                return self._least(members)
+                return self._least(sets)
             except _TooMany:
                 pass
-        images, sizes = zip(*map(self, np.array_split(members, 2)), strict=True)
+        images, sizes = zip(*map(self._in_blocks, np.array_split(sets, 2)), strict=True)
         return np.concatenate(images), np.concatenate(sizes)
 
-    def _least(self, members: Flags) -> tuple[Flags, NDArray[Any]]:
-        vertices = np.arange(len(members))
-        if self._graded:  # the chain lacks the central symmetry: start from the smaller side
-            excess = 2 * members.sum(axis=1, dtype=np.int64) - self._size
-            vertices, is_opposite = np.nonzero(np.stack([excess <= 0, excess >= 0], axis=1))
-            members = members[vertices] ^ is_opposite.astype(np.uint8)[:, None]
+    def _least(self, sets: Sets) -> tuple[Flags, NDArray[Any]]:
+        vertices, members = np.arange(len(sets)), flags_of(sets)[:, : self._size]
+        if len(self._cosets.origins):  # the chain fixes the first: bring each nearest one there
+            vertices, origins = np.nonzero(self._nearest(sets))
+            members = _moved(members[vertices], self._cosets.origin_images, origins)
         elements = np.ones(len(vertices), np.int64 if self._order < 2**63 else object)
-        ties = _Ties(vertices, members, elements)
+        ties = _merged(_Ties(vertices, members, elements))
         for level in range(self._cosets.levels):
             ties = _merged(self._descend(ties, level))
         if len(ties.vertices) > ties.vertices[-1] + 1:
@@ -79,12 +94,16 @@ class CanonicalForm:
         kept, cosets = np.nonzero(values == least[ties.vertices, None])
         if len(kept) * self._size > MOST_FLAGS and len(least) > 1:
             raise _TooMany
-        images = np.empty((len(kept), self._size), np.uint8)
-        for coset in np.unique(cosets):
-            sources, chosen = self._cosets.edge_images[span.start + coset], cosets == coset
-            flips = (sources & 1).astype(np.uint8)
-            images[chosen] = ties.images[kept[chosen]].take(sources >> 1, axis=1) ^ flips
+        images = _moved(ties.images[kept], self._cosets.edge_images, span.start + cosets)
         return _Ties(ties.vertices[kept], images, ties.elements[kept])
+
+
+def _moved(members: Flags, edge_images: NDArray[Any], choices: NDArray[Any]) -> Flags:
+    """Move each vertex, in place, by the row of `edge_images` that it chooses."""
+    for choice in np.unique(choices):
+        sources, chosen = edge_images[choice], choices == choice
+        members[chosen] = members[chosen].take(sources >> 1, axis=1) ^ (sources & 1 == 1)
+    return members
 
 
 def _starts(values: NDArray[Any]) -> NDArray[Any]:

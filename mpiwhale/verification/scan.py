@@ -16,8 +16,8 @@ from mpiwhale.store.format import add_tallies
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.store.rows import share_of, slices
 from mpiwhale.verification.checker import Checker, Columns, Flaw, Sums, part_of
-from mpiwhale.verification.general import Walls
 from mpiwhale.verification.metadata import check_balance
+from mpiwhale.verification.walls import Walls
 
 Findings = tuple[Sums, Checksums]
 

@@ -10,7 +10,7 @@ import pytest
 from mpiwhale.errors import InputError
 from mpiwhale.exact.columns import decode
 from mpiwhale.inputs.files import as_zonotope
-from mpiwhale.listing.problem import problem_from_spec
+from mpiwhale.listing.problem import GeneralProblem, problem_from_spec
 from mpiwhale.symmetry.names import SYMMETRIES
 from tests.listing.cases import brute_force, degree_counts, seeded_zonotope
 from tests.listing.listing import exact_points, list_layers, tallied_degrees
@@ -139,7 +139,7 @@ def test_layers_are_distances_and_rows_are_in_order_of_hash(symmetry):
 
 
 def test_a_table_ignores_the_order_of_arrivals_and_equal_hashes():
-    problem = general_problem("threshold:5", "full")
+    problem = GeneralProblem(general_problem("threshold:5", "full").symmetry, "auto")  # no cone
     layers = list_layers(problem)
     parts = [problem.exclusions(k, layers[k]) for k in (5, 6)]
     arrivals = np.concatenate([*parts, problem.expand(6, problem.broadcast_part(layers[6]))])

@@ -5,7 +5,8 @@ import random
 import numpy as np
 import pytest
 
-from mpiwhale.symmetry.orbits import Orbits, least_images, least_images_plain
+from mpiwhale.symmetry.least import least_images, least_images_plain
+from mpiwhale.symmetry.orbits import Orbits
 from tests.listing.test_kernel import random_vertices
 from tests.support.problems import general_problem
 
@@ -25,9 +26,9 @@ from tests.support.problems import general_problem
 )
 def test_least_images_match_the_plain_twin(source, name):
     problem = general_problem(source, name)
-    cosets = Orbits(problem.symmetry, "auto").cosets
-    members = random_vertices(problem, random.Random(2), 12 if cosets.levels < 10 else 2)
-    for level, halves in [(0, problem.graded), (min(1, cosets.levels), False)]:
-        fast = least_images(cosets, members, level, halves=halves)
-        plain = least_images_plain(cosets, members, level, halves=halves)
-        assert all(np.array_equal(ours, theirs) for ours, theirs in zip(fast, plain, strict=True))
+    for cosets in (Orbits(problem.symmetry, "auto").cosets, problem.orbits.cosets):
+        members = random_vertices(problem, random.Random(2), 12 if cosets.levels < 10 else 2)
+        for level, from_origins in [(0, True), (min(1, cosets.levels), False)]:
+            fast = least_images(cosets, members, level, from_origins=from_origins)
+            plain = least_images_plain(cosets, members, level, from_origins=from_origins)
+            assert all(map(np.array_equal, fast, plain))

@@ -180,7 +180,8 @@ def test_a_false_wall(copy, name):
         taken = int(row["walls"][0, 0] | row["members"][0, 0])
         row["walls"][0, 0] |= ~taken & (taken + 1)
         row["degrees_above"] += 1
-    assert_refused(path, "layer 1, row 0: its neighbour along edge")
+    cause = "its walls lack a symmetry" if name == "full" else "its neighbour along edge"
+    assert_refused(path, f"layer 1, row 0: {cause}")
 
 
 def test_a_wall_left_out_breaks_the_balance(copy):

@@ -9,11 +9,13 @@ import numpy as np
 import pytest
 
 import mpiwhale
-from mpiwhale.exact.sets import pack, unpack
+from mpiwhale.exact.sets import pack
 from mpiwhale.parallel.team import Team
+from mpiwhale.symmetry.orbits import Orbits
 from mpiwhale.verification import general as verify_general
 from mpiwhale.verification import orbits as verify_orbits
 from mpiwhale.verification import scan as verify_scan
+from mpiwhale.verification import walls as verify_walls
 from mpiwhale.verification import whale as verify_whale
 from tests.support.problems import general_problem
 from tests.support.running import refusal, run
@@ -41,7 +43,7 @@ def test_small_pieces_and_batches(whale_file, tmp_path, monkeypatch):
     mpiwhale.generate("threshold:4", tmp_path / "out.h5")
     monkeypatch.setattr(verify_whale.WhaleChecker, "piece_rows", 5)
     monkeypatch.setattr(verify_general, "ENTRIES_PER_PIECE", 50)
-    monkeypatch.setattr(verify_general, "BYTES_PER_BATCH", 200)
+    monkeypatch.setattr(verify_walls, "BYTES_PER_BATCH", 200)
     assert mpiwhale.verify(whale_file(6, "full")).vertices == 1_066_044
     assert mpiwhale.verify(tmp_path / "out.h5").vertices == 1882
 
@@ -84,10 +86,12 @@ def test_canonical_forms_agree_with_the_plain_twin(name, symmetry, monkeypatch):
     problem = general_problem(mpiwhale.family(name), symmetry, "plain")
     edges = np.array(problem.zonotope.edges)
     members = np.random.default_rng(0).normal(size=(60, edges.shape[1])) @ edges.T > 0
-    expected, sizes = problem.canonical(pack(members))
-    found = verify_orbits.CanonicalForm(problem.symmetry)(members.astype(np.uint8))
-    assert np.array_equal(found[0], unpack(expected, len(edges)))
-    assert np.array_equal(found[1], sizes)
+    for orbits in (problem.orbits, Orbits(problem.symmetry, "plain")):
+        dominant = orbits.cone.dominant(pack(members))[0] if orbits.cone else pack(members)
+        expected, stabilisers = orbits.least(dominant)
+        found, sizes = verify_orbits.CanonicalForm(orbits.cosets)(dominant)
+        assert np.array_equal(found, expected)
+        assert (sizes * stabilisers == orbits.cosets.order).all()
 
 
 @pytest.mark.parametrize("count", [1, 7, 600, 999])

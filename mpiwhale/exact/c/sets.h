@@ -25,6 +25,20 @@ INLINE uint64_t word_of_set(const uint8_t *set, int64_t width, int64_t word) {
     return bits;
 }
 
+/* Without the processor's instruction, the compiler's own count is a slow call. */
+INLINE int64_t count_bits(uint64_t x) {
+    x -= x >> 1 & 0x5555555555555555u;
+    x = (x & 0x3333333333333333u) + (x >> 2 & 0x3333333333333333u);
+    return (int64_t)(((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0Fu) * 0x0101010101010101u >> 56);
+}
+
+INLINE int64_t distance_between(const uint8_t *one, const uint8_t *other, int64_t width) {
+    int64_t distance = 0;
+    for (int64_t word = 0; 8 * word < width; word++)
+        distance += count_bits(word_of_set(one, width, word) ^ word_of_set(other, width, word));
+    return distance;
+}
+
 INLINE uint64_t mix(uint64_t x) { /* the finaliser of splitmix64 */
     x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9u;
     x = (x ^ x >> 27) * 0x94D049BB133111EBu;

@@ -16,10 +16,13 @@ SHARED(Chain, {
     const int64_t *first_coset;                /* of each level, and one past the last */
     const int32_t *orbit;                      /* of each coset: its image of the base probe */
     const int32_t *probe_images, *edge_images; /* of each coset */
+    int64_t origin_count;
+    const uint8_t *origins;
+    const int32_t *origin_images; /* of each origin: the edge images that bring it to the first */
 });
 
 /* A tie is `probes` values, `limbs` of multiplicity, a coset for each level, and a last word
- * that says whether it began as the opposite vertex. */
+ * for the origin that it began from. */
 typedef struct {
     Limb *words;
     int64_t count, capacity;
@@ -30,7 +33,7 @@ typedef struct {
     int64_t tie_words, first_level;
     Ties now, next, slots;
     Limb *sums;
-    uint8_t *spare;
+    uint8_t *spare, *start;
 } Descent;
 
 static bool reserve(Ties *ties, int64_t words) {
@@ -63,14 +66,10 @@ static void evaluate(const Descent *d, const uint8_t *members, Limb *values) {
     }
 }
 
-static void begin(Descent *d, const uint8_t *members, bool with_opposite) {
-    const Chain *c = d->chain;
-    Limb *tie = d->now.words, *opposite = tie + d->tie_words;
-    memset(tie, 0, 2 * d->tie_words * sizeof(Limb));
-    evaluate(d, members, tie);
-    for (int64_t x = 0; x < c->probes; x++) opposite[x] = -tie[x];
-    tie[c->probes] = opposite[c->probes] = opposite[d->tie_words - 1] = 1;
-    d->now.count = 1 + with_opposite;
+static void move(const Chain *c, const int32_t *sources, const uint8_t *members, uint8_t *image) {
+    memset(image, 0, c->width);
+    for (int64_t j = 0; j < c->size; j++)
+        image[j >> 3] |= (uint8_t)((has_bit(members, sources[j] >> 1) ^ (sources[j] & 1)) << (j & 7));
 }
 
 /* Keeps the tie just past the end of `next`, or adds it to its equal. */
@@ -92,6 +91,40 @@ static void merge(Descent *d, int64_t slot_count) {
     }
 }
 
+/* Empties `next`, with room for so many ties. Returns its number of slots, or 0 without memory. */
+static int64_t open_next(Descent *d, int64_t ties) {
+    int64_t slot_count = 2;
+    while (slot_count < 2 * ties) slot_count *= 2;
+    if (!reserve(&d->next, (ties + 1) * d->tie_words) || !reserve(&d->slots, slot_count)) return 0;
+    memset(d->slots.words, 0, slot_count * sizeof(Limb));
+    d->next.count = 0;
+    return slot_count;
+}
+
+static void advance(Descent *d) {
+    Ties done = d->now;
+    d->now = d->next;
+    d->next = done;
+}
+
+/* `nearest` has a bit for each origin from which to begin. */
+static bool begin(Descent *d, const uint8_t *members, uint64_t nearest) {
+    const Chain *c = d->chain;
+    int64_t slot_count = open_next(d, count_bits(nearest));
+    for (; nearest && slot_count; nearest &= nearest - 1) {
+        int origin = __builtin_ctzll(nearest);
+        Limb *tie = d->next.words + d->next.count * d->tie_words;
+        memset(tie, 0, d->tie_words * sizeof(Limb));
+        if (origin) move(c, c->origin_images + origin * c->size, members, d->start);
+        evaluate(d, origin ? d->start : members, tie);
+        tie[c->probes] = 1;
+        tie[d->tie_words - 1] = (Limb)origin;
+        merge(d, slot_count);
+    }
+    advance(d);
+    return slot_count;
+}
+
 /* The least value that a level can bring to its base probe, and in how many ways. */
 static int64_t count_ties(const Descent *d, int64_t level, int64_t *least) {
     const Chain *c = d->chain;
@@ -109,13 +142,10 @@ static int64_t count_ties(const Descent *d, int64_t level, int64_t *least) {
 /* Follows at most `most` of the ways. */
 static bool step_down(Descent *d, int64_t level, int64_t most) {
     const Chain *c = d->chain;
-    int64_t least, ways = count_ties(d, level, &least), slot_count = 2, probes = c->probes;
+    int64_t least, ways = count_ties(d, level, &least), probes = c->probes;
     if (ways > most) ways = most;
-    while (slot_count < 2 * ways) slot_count *= 2;
-    if (!reserve(&d->next, (ways + 1) * d->tie_words) || !reserve(&d->slots, slot_count))
-        return false;
-    memset(d->slots.words, 0, slot_count * sizeof(Limb));
-    d->next.count = 0;
+    int64_t slot_count = open_next(d, ways);
+    if (!slot_count) return false;
     for (const Limb *tie = d->now.words; ways; tie += d->tie_words)
         for (int64_t k = c->first_coset[level]; k < c->first_coset[level + 1] && ways; k++) {
             if ((int64_t)signed_value(tie, c->orbit[k]) != least) continue;
@@ -127,9 +157,7 @@ static bool step_down(Descent *d, int64_t level, int64_t most) {
             merge(d, slot_count);
             ways--;
         }
-    Ties done = d->now;
-    d->now = d->next;
-    d->next = done;
+    advance(d);
     return true;
 }
 
@@ -144,18 +172,15 @@ static const Limb *least_tie(const Descent *d) {
     return best;
 }
 
-static void complement(const Chain *c, uint8_t *members) {
-    for (int64_t byte = 0; byte < c->width; byte++) members[byte] = (uint8_t)~members[byte];
-    if (c->size % 8) members[c->width - 1] &= (uint8_t)((1 << c->size % 8) - 1);
-}
-
 /* Takes the members along the cosets that led to a tie. */
 static void follow(const Descent *d, const Limb *tie, uint8_t *members) {
     const Chain *c = d->chain;
     int64_t size = c->size;
-    if (tie[d->tie_words - 1]) complement(c, members);
+    Limb origin = tie[d->tie_words - 1];
+    if (origin) move(c, c->origin_images + origin * size, members, d->start);
+    const uint8_t *start = origin ? d->start : members;
     uint8_t *before = d->spare, *after = before + size;
-    for (int64_t j = 0; j < size; j++) before[j] = (uint8_t)has_bit(members, j);
+    for (int64_t j = 0; j < size; j++) before[j] = (uint8_t)has_bit(start, j);
     for (int64_t level = d->first_level; level < c->levels; level++) {
         if (c->first_coset[level + 1] - c->first_coset[level] == 1) continue;
         const int32_t *sources = c->edge_images + tie[c->probes + c->limbs + level] * size;
@@ -168,40 +193,48 @@ static void follow(const Descent *d, const Limb *tie, uint8_t *members) {
     for (int64_t j = 0; j < size; j++) members[j >> 3] |= (uint8_t)(before[j] << (j & 7));
 }
 
+/* The origins at the least distance, or else just the bit that leaves the vertex as it is. */
+static uint64_t nearest_origins(const Chain *c, const uint8_t *members, bool from_origins) {
+    uint64_t nearest = 1;
+    int64_t least = INT64_MAX;
+    for (int64_t origin = 0; from_origins && origin < c->origin_count; origin++) {
+        int64_t distance = distance_between(members, c->origins + origin * c->width, c->width);
+        if (distance < least) least = distance, nearest = 0;
+        if (distance == least) nearest |= (uint64_t)1 << origin;
+    }
+    return nearest;
+}
+
 /* Ties multiply on a vertex that is far from its least image. One greedy descent first brings
  * it close, and does not change the result. */
-static bool descend(Descent *d, uint8_t *members, bool with_opposite, bool presorted) {
-    begin(d, members, with_opposite);
+static bool descend(Descent *d, uint8_t *members, bool from_origins, bool presorted) {
+    if (!begin(d, members, nearest_origins(d->chain, members, from_origins))) return false;
     for (int64_t level = d->first_level; level < d->chain->levels; level++) {
         if (!step_down(d, level, INT64_MAX)) return false;
         if (d->now.count <= TIES_BEFORE_PRESORT || presorted) continue;
         while (++level < d->chain->levels)
             if (!step_down(d, level, 1)) return false;
         follow(d, d->now.words, members);
-        return descend(d, members, with_opposite, true);
+        return descend(d, members, from_origins, true);
     }
     return true;
 }
 
-/* Under the subgroup of the levels from `first_level`. With `halves`, the central symmetry joins
- * it, and the image is one with at most half of the edges as members. */
-EXPORT(int64_t, least_images, (const Chain *c, int64_t first_level, int64_t halves,
+/* Under the subgroup of the levels from `first_level`. With `from_origins`, the symmetries that
+ * move the origins join it, and the image is one to which no origin is nearer than the first. */
+EXPORT(int64_t, least_images, (const Chain *c, int64_t first_level, int64_t from_origins,
         uint8_t *members, int64_t count, Limb *stabilisers)) {
     Descent d = {.chain = c, .first_level = first_level,
                  .tie_words = c->probes + c->limbs + c->levels + 1};
     d.sums = malloc(c->inner * sizeof(Limb));
-    d.spare = malloc(2 * c->size);
-    bool fine = d.sums && d.spare && reserve(&d.now, 2 * d.tie_words);
+    d.spare = malloc(2 * c->size + c->width);
+    bool fine = d.sums && d.spare;
+    if (fine) d.start = d.spare + 2 * c->size;
     memset(stabilisers, 0, count * c->limbs * sizeof(Limb));
     for (; count && fine; count--, members += c->width, stabilisers += c->limbs) {
-        int64_t excess = -c->size;
-        for (int64_t byte = 0; byte < c->width; byte++)
-            excess += 2 * __builtin_popcount(members[byte]);
-        if (halves && excess > 0) complement(c, members);
-        bool with_opposite = halves && excess == 0;
         stabilisers[0] = 1;
-        if (first_level == c->levels && !with_opposite) continue;
-        if (!(fine = descend(&d, members, with_opposite, false))) break;
+        if (first_level == c->levels && nearest_origins(c, members, from_origins) == 1) continue;
+        if (!(fine = descend(&d, members, from_origins, false))) break;
         const Limb *tie = least_tie(&d);
         follow(&d, tie, members);
         memcpy(stabilisers, tie + c->probes, c->limbs * sizeof(Limb));

@@ -1,0 +1,41 @@
+"""Lists the orbit of the base vertex if it is short, since layers are distances from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpiwhale.exact.sets import Sets, pack, unpack
+from mpiwhale.symmetry.chain import Permutations, without_repeats
+
+MOST_ORIGINS = 64
+
+
+class Origins(NamedTuple):
+    """Holds the vertices of layer 0 that lie in the cone, or all of them if there is no cone."""
+
+    sets: Sets
+    #: For each one, a symmetry that sends the first to it.
+    elements: Permutations
+    #: Generators of the first one's stabiliser.
+    stabiliser: Permutations
+
+
+def find_origins(first: Sets, generators: Permutations) -> Origins | None:
+    """Return the orbit of a vertex under some symmetries, or None if it is too long."""
+    degree = generators.shape[1]
+    flags = unpack(first, degree // 2)
+    elements, numbers = [np.arange(degree, dtype=np.int32)], {flags.tobytes(): 0}
+    fixing = [elements[0]]
+    for element in elements:  # which grow meanwhile
+        for product in generators[:, element]:
+            image = np.empty_like(flags)
+            image[product[::2] >> 1] = flags ^ product[::2] & 1
+            number = numbers.setdefault(image.tobytes(), len(elements))
+            if number < len(elements):  # Schreier's lemma
+                fixing.append(np.argsort(elements[number]).astype(np.int32)[product])
+            elif number < MOST_ORIGINS:
+                elements.append(product)
+            else:
+                return None
+    images = np.frombuffer(b"".join(numbers), np.uint8).reshape(len(numbers), len(flags))
+    return Origins(pack(images), np.array(elements), without_repeats(np.array(fixing)))
