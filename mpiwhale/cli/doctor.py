@@ -56,7 +56,7 @@ def _kernel() -> str:
 
     load("whale")
     if (widest := resolve_kernel("auto", "avx512")) != "portable":
-        return "avx2, and avx512 for listing the whale" if widest == "avx512" else "avx2"
+        return "avx2, and avx512 for listing" if widest == "avx512" else "avx2"
     return "portable: this processor has no AVX2, so runs are slower, with the same results"
 
 

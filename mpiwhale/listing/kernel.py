@@ -12,12 +12,14 @@ from mpiwhale.exact.sets import Sets, pack, set_width
 from mpiwhale.listing.known import NO_VERTEX, KnownVertices
 from mpiwhale.listing.rounded import rounded_start
 from mpiwhale.listing.start import Start, Vectors
-from mpiwhale.native.loader import Library
+from mpiwhale.native.loader import PATHS, Library
 from mpiwhale.parallel.stopping import Pace, run_interruptibly
 
 _C = Library("listing")
 
 TIER_LIMITS = (2**49, 2**61)  # of the vector and the word arithmetic
+EXACT_PRODUCTS = 2**47  # of a factor and an entry, in `c/small.h`
+LEAST_FACTOR_LIMIT = 2**8  # below this, that search would often give up
 STEEP_PIVOTS_PER_ROW = 12
 MAX_ORACLE_EDGES = 1024
 TRIPLES_PER_EDGE = 64
@@ -70,22 +72,25 @@ class VertexSolver:
         size = len(start.columns) - self.rank
         self.width, self._wall_width = set_width(size - mirrors), set_width(size)
         # A slack is a sum of rank + 1 minors.
-        self.limbs = limbs_for((self.rank + 1) * start.minor_bound)
+        entry_bound = (self.rank + 1) * start.minor_bound
+        self.limbs = limbs_for(max(entry_bound, start.certificate_bound))
+        factor_limit = EXACT_PRODUCTS // entry_bound
         rounded = None
         if _first_tier(start) and not mirrors:  # with mirrors, nearly every vertex has exact zeros
             start, fields = rounded_start(start)
             rounded = _C.Rounded(**fields)
-        #: How many searches the vector, the word and the long arithmetic have finished, and how
-        #: many certificates the doubles have found.
-        self.tiers = np.zeros(4, np.int64)
+        #: How many searches the vector, the word and the long arithmetic have finished, how many
+        #: certificates the doubles have found, and how many small tableaux were finished.
+        self.tiers = np.zeros(5, np.int64)
         #: A table that tells the walls. It saves time, and changes no certificate.
         self.known: KnownVertices | None = None
-        self._vectors, self._pace = kernel == "avx2", Pace()
+        self._vectors, self._pace = PATHS.index(kernel), Pace()
         self._is_slow = size * self.rank * self.limbs**2 >= SLOW_PIVOT and self.limbs > 2
         self._arrangement = _C.Arrangement(
             edges=size - mirrors, size=size, rank=self.rank, width=self.width, limbs=self.limbs,
             possible=pack(np.ones(size) if possible is None else possible),
             first_tier=_first_tier(start), rounded=rounded,
+            factor_limit=factor_limit if factor_limit >= LEAST_FACTOR_LIMIT else 0,
             patience=STEEP_PIVOTS_PER_ROW * self.rank, basis=np.array(start.basis, np.int64),
             start=to_limbs(start.columns, self.limbs), scale=to_limbs(start.scale, self.limbs),
             triples=np.ascontiguousarray(triples), triple_count=len(triples), given_up=0,

@@ -20,7 +20,7 @@ _C = Library("listing")
 NO_VERTEX = "a stored set of generators is no vertex: the data are damaged"
 MAX_BYTES = 2**28
 LEAST_FLIPS = 2**18  # with fewer in all, the simplex method is done before the walk is loaded
-MAX_WALKS_PER_ROW = 6  # pairs of vertices that a process may walk, for each row that it solves
+MAX_WALKS_PER_ROW = 4  # pairs of vertices that a process may walk, for each row that it solves
 SECONDS_PER_TURN = 0.25
 SLOTS_PER_PAIR, FILTER_BITS_PER_PAIR = 2, 8
 

@@ -54,7 +54,7 @@ class GeneralProblem(VertexProblem):
     def __init__(self, symmetry: Symmetry, kernel: str, cone: Cone | None = None) -> None:
         self.symmetry, self.cone = symmetry, cone
         self.zonotope = zonotope = symmetry.zonotope
-        self.kernel = resolve_kernel(kernel)
+        self.kernel = resolve_kernel(kernel, widest="avx512")
         self._plain = self.kernel == "plain" or zonotope.size == 0
         self.orbits = Orbits(symmetry, "plain" if self._plain else self.kernel, cone)
         self._start = starting_tableau(zonotope.normals, [point // 2 for point in symmetry.base])

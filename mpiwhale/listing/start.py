@@ -67,6 +67,8 @@ def starting_tableau(normals: Vectors, basis: Sequence[int]) -> Start:
     # A certificate is a sum of `rank` minors of order rank - 1, which Hadamard bounds too.
     squares = sorted(map(dot, normals, normals), reverse=True)
     certificate_bound = rank * min(minor_bound, isqrt(prod(squares[: rank - 1])))
+    longest = sorted([*squares[:rank], *[unit**2] * rank])[rank:]
+    minor_bound = min(minor_bound, isqrt(prod(longest)) // index)
     tableau = np.concatenate([units * unit, columns]) // index
     return Start(normals, basis, tableau, scale // index, minor_bound, certificate_bound)
 

@@ -16,9 +16,10 @@ from mpiwhale.listing.points import PointSums
 from mpiwhale.listing.rounded import rounded_start
 from mpiwhale.listing.start import starting_tableau
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.native.loader import resolve_kernel
+from mpiwhale.native.loader import PATHS, resolve_kernel
 from tests.support.problems import general_problem
 
+VECTOR_PATHS = sorted({resolve_kernel("auto", widest) for widest in PATHS} - {"portable"})
 NO_TRIPLES = np.empty((0, 3), np.int32)
 
 
@@ -77,10 +78,29 @@ def test_an_overflow_moves_to_a_wider_arithmetic_and_changes_no_byte(bits, tier)
     fast, portable = (general_problem(rows, "none", k) for k in ("auto", "portable"))
     members = random_vertices(fast, rng, 300)
     assert fast.rows(members).tobytes() == portable.rows(members).tobytes()
-    if tier or fast.kernel == "avx2":
+    if tier or fast.kernel != "portable":
         assert fast.solver.tiers[tier] > 0
         assert fast.solver.tiers[tier + 1] > 0
     check_with_the_exact_lp(fast, members[:4])
+
+
+@pytest.mark.parametrize("kernel", VECTOR_PATHS)
+@pytest.mark.parametrize(
+    ("count", "rank", "bits"),
+    [(30, 7, 3), (24, 10, 0), (5, 1, 3), (4, 4, 1), (64, 2, 16), (65, 2, 9), (60, 3, 11),
+     (75, 5, 0), (40, 8, 0), (26, 12, 0), (22, 15, 0), (22, 16, 0)],
+)  # fmt: skip
+def test_small_tableaux_give_the_bytes_of_the_general_search(count, rank, bits, kernel):
+    rng = random.Random(count)
+    rows = as_zonotope(random_rows(rng, count, rank, bits))
+    fast, portable = (general_problem(rows, "none", k) for k in (kernel, "portable"))
+    members = random_vertices(fast, rng, 300)
+    expected = portable.rows(members).tobytes()
+    assert fast.rows(members).tobytes() == expected
+    assert (fast.solver.tiers[4] > 200) == (rank < 16 and count != 65)
+    if fast.solver._arrangement.factor_limit:
+        fast.solver._arrangement.factor_limit = 4  # so that it gives up at any step
+        assert fast.rows(members).tobytes() == expected
 
 
 @pytest.mark.parametrize("family", ["roots:E7", "roots:B5", "whale:6"])
@@ -167,7 +187,7 @@ def test_the_walk_and_the_search_give_the_same_rows(kind, seed):
 def test_doubles_need_no_integers_where_no_chamber_is_thin(kind):
     problem = general_problem(as_zonotope(awkward_rows(kind, 1)), "none")
     count = len(all_vertices(problem))
-    assert problem.solver.tiers.tolist() == [0, 0, 0, count]
+    assert problem.solver.tiers.tolist() == [0, 0, 0, count, 0]
 
 
 def test_doubles_start_from_a_wide_basis():

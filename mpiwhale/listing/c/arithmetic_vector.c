@@ -103,7 +103,7 @@ static void certificate(const Tableau *t, Limb *out) {
     int64_t entries[MAX_ROWS];
     for (int unit = 0; unit < t->rank; unit++)
         entries[unit] = (int64_t)t->shadow[unit * t->stride + t->rank];
-    store_primitive(entries, t, out);
+    store_primitive(entries, t->arrangement, out);
 }
 
 TARGET_END

@@ -66,10 +66,10 @@ static bool pivot(Tableau *t, int pivot_row, int column) {
     return true;
 }
 
-void store_primitive(int64_t *entries, const Tableau *t, Limb *out) {
-    int64_t divisor = 0, limbs = t->arrangement->limbs;
-    for (int i = 0; i < t->rank && divisor != 1; i++) divisor = gcd(divisor, entries[i]);
-    for (int i = 0; i < t->rank; i++) {
+void store_primitive(int64_t *entries, const Arrangement *a, Limb *out) {
+    int64_t divisor = 0, limbs = a->limbs;
+    for (int i = 0; i < a->rank && divisor != 1; i++) divisor = gcd(divisor, entries[i]);
+    for (int i = 0; i < a->rank; i++) {
         Limb entry = (Limb)(divisor > 1 ? entries[i] / divisor : entries[i]);
         resize(out + i * limbs, limbs, &entry, 1);
     }
@@ -78,7 +78,7 @@ void store_primitive(int64_t *entries, const Tableau *t, Limb *out) {
 static void certificate(const Tableau *t, Limb *out) {
     int64_t entries[MAX_ROWS];
     for (int unit = 0; unit < t->rank; unit++) entries[unit] = t->words[unit * t->stride + t->rank];
-    store_primitive(entries, t, out);
+    store_primitive(entries, t->arrangement, out);
 }
 
 const Arithmetic word_arithmetic = {load, pivot, certificate};

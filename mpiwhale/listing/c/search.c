@@ -41,12 +41,18 @@ static int least_row(const Tableau *t, int column, double sign) {
     return best;
 }
 
+INLINE double without_tie_bits(double score) {
+    union { double score; int64_t bits; } both = {score};
+    both.bits &= ~TIE_BITS;
+    return both.score;
+}
+
 /* The ratio test of the dual simplex method, on approximate dual values, which it updates. */
 static int ratio_row(const Tableau *t, int column, double *dual) {
     int best = -1;
     double steepest = 0;
     for (int row = 0; row < t->rank; row++) {
-        double slope = shadow(t, column, row) / dual[row];
+        double slope = without_tie_bits(shadow(t, column, row) / dual[row]);
         best = slope > steepest ? row : best;
         steepest = slope > steepest ? slope : steepest;
     }

@@ -4,18 +4,15 @@
 #include "../../native/c/simd.h"
 #include "oracle.h"
 
-enum Goal { CERTIFICATE, WALLS };
-
 typedef struct {
     Tableau tableau;
     Oracle oracle;
     uint8_t *members;         /* of the vertex at hand, with the mirrors */
     uint64_t *in_start_basis; /* a bit for each constraint */
     const Arithmetic *arithmetics[TIERS];
+    void (*search_small)(const Batch *); /* if it applies */
     int64_t *tiers;
 } Workspace;
-
-INLINE void add_bit(uint64_t *set, int64_t j) { set[j >> 6] |= (uint64_t)1 << (j & 63); }
 
 static void open_workspace(Workspace *w, Scratch *scratch, const Arrangement *a) {
     Tableau *t = &w->tableau;
@@ -62,6 +59,14 @@ static void list_columns(Workspace *w, const uint64_t *open) {
             t->verdict[j] = UNDECIDED;
         }
     t->end = end;
+}
+
+static void store_words(uint8_t *set, const uint64_t *words, int64_t width) {
+#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+    copy_short(set, words, (size_t)width);
+#else
+    for (int64_t byte = 0; byte < width; byte++) set[byte] = (uint8_t)(words[byte / 8] >> byte % 8 * 8);
+#endif
 }
 
 static void keep_walls(const Tableau *t, uint64_t *open) {
@@ -112,39 +117,57 @@ static bool certificate_by_doubles(Workspace *w, const uint64_t *walls, Limb *ce
     return found;
 }
 
-/* Leaves only the walls open. The certificate must not depend on whether they were `known`. */
-static enum Status solve_vertex(Workspace *w, uint64_t *open, const uint8_t *known, Limb *certificate) {
-    const Arrangement *a = w->tableau.arrangement;
-    if (!a->rounded && !known) return search_exactly(w, open, WALLS, certificate);
-    enum Status status = !a->rounded ? search_exactly(w, open, CERTIFICATE, certificate)
-                         : known     ? DONE
-                                     : walls_by_doubles(w, open);
-    for (int64_t word = 0; known && word < words_of(a->size); word++)
-        open[word] = word_of_set(known, bytes_of(a->size), word);
-    if (!a->rounded || status != DONE || certificate_by_doubles(w, open, certificate)) return status;
+/* Leaves only the walls open. The certificate must not depend on whether they are `known`. */
+static enum Status solve_with_doubles(Workspace *w, uint64_t *open, const uint8_t *known, Limb *certificate) {
+    int64_t size = w->tableau.arrangement->size;
+    for (int64_t word = 0; known && word < words_of(size); word++)
+        open[word] = word_of_set(known, bytes_of(size), word);
+    enum Status status = known ? DONE : walls_by_doubles(w, open);
+    if (status != DONE || certificate_by_doubles(w, open, certificate)) return status;
     return search_exactly(w, open, CERTIFICATE, certificate);
 }
 
-/* The walls have a bit for each mirror too, and are written unless they are `known`. `tiers` counts
- * the searches that each exact arithmetic finished, and the certificates from doubles. */
+static enum Status solve_batch(Workspace *w, const uint8_t *members, int count, enum Goal goal,
+                               uint8_t *walls, Limb *certificates) {
+    const Arrangement *a = w->tableau.arrangement;
+    uint64_t *open = w->oracle.open;
+    bool done[BATCH] = {0};
+    run_oracle(&w->oracle, a, members, count);
+    if (w->search_small)
+        w->search_small(&(Batch){a, w->tableau.start_shadow, w->in_start_basis, goal, count, members,
+                                 open, certificates, done});
+    for (int v = 0; v < count; v++, open += words_of(a->size), walls += bytes_of(a->size)) {
+        w->tiers[SMALL_TIER] += done[v];
+        if (!done[v]) {
+            take_members(w, a, members + v * a->width);
+            Limb *certificate = certificates + v * a->rank * a->limbs;
+            enum Status status = a->rounded ? solve_with_doubles(w, open, goal == WALLS ? NULL : walls, certificate)
+                                            : search_exactly(w, open, goal, certificate);
+            if (status != DONE) return status;
+        }
+        if (goal == WALLS) store_words(walls, open, bytes_of(a->size));
+    }
+    return DONE;
+}
+
+/* The walls have a bit for each mirror too, and are written unless they are `known`. `vectors` is 1
+ * for AVX2, and 2 for AVX-512. `tiers` counts the searches that each exact arithmetic finished, and
+ * the certificates from doubles. */
 EXPORT(int64_t, solve_vertices, (const Arrangement *a, int64_t vectors, const uint8_t *members,
         int64_t count, int64_t known, uint8_t *walls, Limb *certificates, int64_t *tiers)) {
     Workspace w = {.arithmetics = {NULL, &word_arithmetic, &limb_arithmetic}, .tiers = tiers};
 #if HAVE_AVX2
     if (vectors) w.arithmetics[VECTOR_TIER] = &vector_arithmetic;
+    if (vectors && a->factor_limit && a->rank < SMALL_ROWS)
+        w.search_small = vectors == 1 ? search_small_avx2 : search_small_avx512;
 #endif
     Scratch scratch = {0};
     open_workspace(&w, &scratch, a);
     enum Status status = scratch.is_short ? NO_MEMORY : DONE;
-    for (int64_t v = 0; v < count && status == DONE; v++, walls += bytes_of(a->size)) {
-        if (v % BATCH == 0)
-            run_oracle(&w.oracle, a, members + v * a->width, count - v < BATCH ? count - v : BATCH);
-        take_members(&w, a, members + v * a->width);
-        uint64_t *open = w.oracle.open + v % BATCH * words_of(a->size);
-        status = solve_vertex(&w, open, known ? walls : NULL, certificates + v * a->rank * a->limbs);
-        for (int64_t byte = 0; !known && byte < bytes_of(a->size); byte++)
-            walls[byte] = (uint8_t)(open[byte / 8] >> byte % 8 * 8);
-    }
+    for (int64_t v = 0; v < count && status == DONE; v += BATCH)
+        status = solve_batch(&w, members + v * a->width, (int)(count - v < BATCH ? count - v : BATCH),
+                             known ? CERTIFICATE : WALLS, walls + v * bytes_of(a->size),
+                             certificates + v * a->rank * a->limbs);
     give_back(&scratch);
     return status;
 }

@@ -15,8 +15,10 @@
 
 #include "../../exact/c/sets.h"
 
-enum { MAX_ROWS = 64, LANES = 4 };
-enum Tier { VECTOR_TIER, WORD_TIER, LIMB_TIER, DOUBLE_TIER, TIERS };
+enum { MAX_ROWS = 64, LANES = 4, SMALL_ROWS = 16, SMALL_COLUMNS = 64 };
+enum Tier { VECTOR_TIER, WORD_TIER, LIMB_TIER, DOUBLE_TIER, SMALL_TIER, TIERS };
+enum { TIE_BITS = 63 }; /* scores that differ only in these last bits are equal */
+enum Goal { CERTIFICATE, WALLS };
 enum Verdict { UNDECIDED, REDUNDANT, WALL };
 
 /* The start in doubles. Coordinate i is stretched by 2^shifts[i]. */
@@ -34,6 +36,7 @@ SHARED(Arrangement, {
     int64_t limbs;      /* enough for every minor, by a proved bound */
     int64_t first_tier; /* the narrowest that holds the start */
     int64_t patience;   /* steep pivots towards one goal, before the least index takes over */
+    int64_t factor_limit; /* keeps the search on a small tableau exact. If 0, that is not tried. */
     int64_t triple_count;
     const int64_t *basis;   /* the edges of the starting basis */
     const Limb *start;      /* `rank` entries for each unit vector, then for each edge */
@@ -77,7 +80,24 @@ enum Status find_certificate(Tableau *, const Arithmetic *);
 enum Status find_walls(Tableau *, const Arithmetic *);
 /* After `find_certificate` on doubles. Fails unless the result is proved on all the walls. */
 bool round_certificate(const Tableau *, const uint64_t *walls, Limb *out);
-void store_primitive(int64_t *entries, const Tableau *, Limb *out);
+void store_primitive(int64_t *entries, const Arrangement *, Limb *out);
+
+/* Vertices for the search on small tableaux, which need not finish them all. */
+typedef struct {
+    const Arrangement *arrangement;
+    const double *start; /* as `start_shadow` */
+    const uint64_t *in_start_basis;
+    enum Goal goal;
+    int count;
+    const uint8_t *members;
+    uint64_t *open; /* of each vertex: the constraints, of which it leaves the walls if they are the goal */
+    Limb *certificates;
+    bool *done;
+} Batch;
+
+void search_small_avx2(const Batch *), search_small_avx512(const Batch *);
+
+INLINE void add_bit(uint64_t *set, int64_t j) { set[j >> 6] |= (uint64_t)1 << (j & 63); }
 
 INLINE int stride_of(int rank) { return (rank + LANES) / LANES * LANES; }
 
