@@ -32,6 +32,7 @@ COMMANDS = {
 }
 _RESUMABLE = ("generate", "count", "unfold")
 _PARALLEL = (*_RESUMABLE, "verify")
+_SHARED = ("vertices", "facets", "volume")  # which other ranks help with, if they can
 _PATIENCE_SECONDS = 5.0  # for the other ranks to fail too, before they are aborted
 _PATIENCE_AFTER_SIGNAL = 1.0
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
@@ -74,6 +75,7 @@ def _parse(name: str, arguments: Sequence[str]) -> argparse.Namespace:
 def _channel_for_failures(name: str) -> Any:
     """Start MPI for a parallel command. Only MPI knows the size under every launcher."""
     world = launcher.world() if name in _PARALLEL else None
+    world = launcher.helping_world() if name in _SHARED else world
     return world.Dup() if world is not None and world.size > 1 else None
 
 
@@ -157,16 +159,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     arguments = sys.argv[1:] if arguments is None else arguments
     name = arguments[0] if arguments else ""
-    if name not in (*_PARALLEL, "doctor") and not launcher.is_first():
+    if name not in (*_PARALLEL, *_SHARED, "doctor") and not launcher.is_first():
         return 0  # rank 0 does it all, and its status is the job's
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the ranks are the parallelism
     if name in _RESUMABLE:
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])
+    if name in (*_RESUMABLE, *_SHARED):
         gc.set_threshold(200_000)  # jobs make few cycles, and scanning the modules is wasted
         atexit.register(gc.freeze)  # spares the last collection too
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="mpiwhale: %(message)s")
-    failures = None
+    failures, is_first = None, launcher.is_first()
     try:
         try:
             args = _parse(name, arguments)
@@ -174,9 +177,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             failures = _channel_for_failures(name)
             raise
         failures = None if getattr(args, "dry_run", False) else _channel_for_failures(name)
+        if name in _SHARED and failures is None and not is_first:
+            return 0
         quiet = getattr(args, "quiet", False)
         logging.getLogger("mpiwhale").setLevel(logging.WARNING if quiet else logging.INFO)
-        if name == "query" or (name in _RESUMABLE and args.memory is None):
+        if name in ("query", *_SHARED) or (name in _RESUMABLE and args.memory is None):
             _keep_freed_memory()
         with (
             _prompt_interrupts(is_resumable=name in _RESUMABLE),

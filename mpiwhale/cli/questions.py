@@ -4,8 +4,9 @@ import argparse
 import json
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,15 @@ from mpiwhale.cli import options
 from mpiwhale.cli.options import DECIMALS, FORCE, JSON, QUIET, command, example, flag, option
 from mpiwhale.cli.source import SOURCE, read_source, split_numbers
 from mpiwhale.numbers.printing import decimal_text, format_number, vector_text
+from mpiwhale.parallel import launcher
 from mpiwhale.report.output import TABLE_SUFFIXES, VERTEX_SUFFIXES, Output
 
 logger = logging.getLogger(__name__)
 
 _MOST_WEIGHTS = 100
+_THREADS = option(
+    "--threads N", "threads in each process (default: the cores that it is allowed)", type=int
+)
 _QUESTION = options.one_of(
     option("--point X,Y,..", "is this point a vertex, on the boundary, inside or outside?"),
     option("--direction X,Y,..", "what is the maximum in this direction, and where?"),
@@ -47,6 +52,17 @@ def _job(args: argparse.Namespace, *suffixes: str) -> Iterator[tuple[Any, Output
         yield source, output
 
 
+def _share(args: argparse.Namespace, suffixes: Sequence[str], write: Callable[..., None]) -> None:
+    """Let the first rank read the input and write the answer, with the help of all threads."""
+    from mpiwhale.parallel.crew import Crew, checked_threads
+    from mpiwhale.parallel.team import Team
+
+    with Crew(checked_threads(args.threads), Team(launcher.helping_world())) as crew:
+        if crew.leads:
+            with _job(args, *suffixes) as (source, output):
+                write(source, output, crew=crew)
+
+
 @command(
     "print all vertices of a zonotope, one a row; needs no result file",
     example("mpiwhale vertices --family roots:B2 --order boundary"),
@@ -61,13 +77,13 @@ def _job(args: argparse.Namespace, *suffixes: str) -> Iterator[tuple[Any, Output
         "the vertices are too many to hold)",
         choices=("lexicographic", "boundary"),
     ),
+    _THREADS,
 )
 def vertices(args: argparse.Namespace) -> None:
     """Write the vertices."""
     from mpiwhale.jobs.writing import write_vertices
 
-    with _job(args, *VERTEX_SUFFIXES) as (source, output):
-        write_vertices(source, output, args.order)
+    _share(args, VERTEX_SUFFIXES, partial(write_vertices, order=args.order))
 
 
 @command(
@@ -76,13 +92,13 @@ def vertices(args: argparse.Namespace) -> None:
     example("mpiwhale facets -d 3"),
     example("mpiwhale facets --family roots:B3 -o b3.ine"),
     *_options(".npy, .ine (cdd, lrs) or .poly (polymake)"),
+    _THREADS,
 )
 def facets(args: argparse.Namespace) -> None:
     """Write the inequalities."""
     from mpiwhale.jobs.writing import write_facets
 
-    with _job(args, *TABLE_SUFFIXES, ".ine", ".poly") as (source, output):
-        write_facets(source, output)
+    _share(args, (*TABLE_SUFFIXES, ".ine", ".poly"), write_facets)
 
 
 @command(
@@ -90,13 +106,13 @@ def facets(args: argparse.Namespace) -> None:
     example("mpiwhale volume -d 5"),
     example("mpiwhale volume --family roots:H3 --decimals"),
     *_options("or .npy"),
+    _THREADS,
 )
 def volume(args: argparse.Namespace) -> None:
     """Write the volume."""
     from mpiwhale.jobs.writing import write_volume
 
-    with _job(args, *TABLE_SUFFIXES) as (source, output):
-        write_volume(source, output)
+    _share(args, TABLE_SUFFIXES, write_volume)
 
 
 @command(

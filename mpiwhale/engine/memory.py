@@ -3,55 +3,31 @@
 import ctypes
 import math
 import os
-import re
 import resource
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from mpiwhale.errors import InputError
+from mpiwhale.parallel.cgroups import cgroup_folders
 from mpiwhale.parallel.launcher import import_mpi
 from mpiwhale.parallel.team import Team
 
-# By the type of file system. Above memory.high a process is not killed, but it crawls.
-_LIMIT_FILES = {"cgroup2": ("memory.max", "memory.high"), "cgroup": ("memory.limit_in_bytes",)}
+# The last is of version 1. Above memory.high a process is not killed, but it crawls.
+_LIMIT_FILES = ("memory.max", "memory.high", "memory.limit_in_bytes")
 _LIBRARY_BYTES = 20 << 20  # what MPI and HDF5 take once they are at work
 _LEAST_BYTES = 4 << 20
 _COPIES_OF_A_ROUND = 8  # as written, grouped and received, by all the rounds in flight
 
 
-def _unescape(field: str) -> str:
-    return re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), field)
-
-
-def _limit_files(process: Path) -> Iterator[Path]:
-    """Yield the limit files of a process's memory cgroup, and of its mounted ancestors."""
-    groups = {}
-    for line in (process / "cgroup").read_text().splitlines():
-        _, controllers, path = line.split(":", 2)
-        if not controllers or "memory" in controllers.split(","):
-            groups["cgroup" if controllers else "cgroup2"] = PurePosixPath(path)
-    for line in (process / "mountinfo").read_text(errors="surrogateescape").splitlines():
-        mount, _, system = line.partition(" - ")
-        if (kind := system.partition(" ")[0]) not in groups:
-            continue
-        root, place = map(_unescape, mount.split()[3:5])
-        group = groups[kind]
-        # A container may have its own group mounted under a name that it cannot see.
-        inner = group.relative_to(root) if group.is_relative_to(root) else PurePosixPath()
-        for level in (inner, *inner.parents):
-            yield from (Path(place, level, name) for name in _LIMIT_FILES[kind])
-
-
 def cgroup_limits(process: Path = Path("/proc/self")) -> list[int]:
     """Return the limits, in bytes, of all memory cgroups that hold a process."""
     limits = []
-    with suppress(OSError, ValueError):
-        for path in _limit_files(process):
+    for folder in cgroup_folders("memory", process):
+        for name in _LIMIT_FILES:
             with suppress(OSError, ValueError):  # there is no such file, or it says "max"
-                limits.append(int(path.read_text()))
+                limits.append(int((folder / name).read_text()))
     return limits
 
 

@@ -5,15 +5,20 @@ Its walk would pass nearly every generator for each vertex, where the factors' w
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from mpiwhale.exact.limbs import to_limbs
 from mpiwhale.geometry import kernel
 from mpiwhale.geometry.growing_array import GrowingArray
 from mpiwhale.geometry.kernel import Limbs, Packed
 from mpiwhale.geometry.packing import minor_bits_of
+from mpiwhale.geometry.parts import Finish, Part, unchanged
 from mpiwhale.numbers.vectors import Vector, independent_rows
+from mpiwhale.parallel.crew import ALONE, Crew
 
 LEAST_ROWS = 24  # with fewer, a split costs more than it saves
+MOST_SHARED_RANK = 16  # a part holds whole planes, and one line may give 2^(rank - 1) vertices
 
 
 def _linked(directions: Sequence[Vector]) -> list[set[int]]:
@@ -67,13 +72,23 @@ def _with_factor(batches: Iterable[Limbs], factor: Packed) -> Iterator[Limbs]:
             yield kernel.sums_and_differences(batch, held[start : start + step])
 
 
-def vertex_halves(directions: Sequence[Vector], packed: Packed) -> Iterable[Limbs]:
-    """Yield one of each two opposite vertices, as `kernel.halves` does."""
+def _finished(packed: Packed, finish: Finish, part: Part | None = None) -> Iterator[Any]:
+    for batch in kernel.halves(packed, kernel.VERTICES, part=part):
+        yield finish(batch.copy() if part else batch)  # the results of a part are held
+
+
+def vertex_halves(
+    directions: Sequence[Vector], packed: Packed, finish: Finish = unchanged, crew: Crew = ALONE
+) -> Iterable[Any]:
+    """Yield one of each two opposite vertices as `kernel.halves` does, and `finish` each batch."""
     first, *others = _factors(directions, packed)
+    if not others and packed.rank <= MOST_SHARED_RANK:
+        return packed.shared(crew, partial(_finished, packed, finish))
     batches = _halves(first)
     for factor in others:
         batches = _with_factor(_in_pieces(batches), factor)
-    return batches
+    # Here the walk is little of the work, so the leader takes it alone.
+    return crew.map(finish, batches if others else (batch.copy() for batch in batches))
 
 
 def _in_pieces(batches: Iterable[Limbs]) -> Iterator[Limbs]:
@@ -82,11 +97,15 @@ def _in_pieces(batches: Iterable[Limbs]) -> Iterator[Limbs]:
         yield from (batch[start : start + rows] for start in range(0, len(batch), rows))
 
 
-def count_vertices(directions: Sequence[Vector], packed: Packed, limit: int) -> int:
+def count_vertices(
+    directions: Sequence[Vector], packed: Packed, limit: int, crew: Crew = ALONE
+) -> int:
     """Return the number of vertices, or any number above `limit` that it reaches."""
     count = 1
     for factor in reversed(_factors(directions, packed)):
         count *= (
-            2 if factor.rank == 1 else kernel.count_up_to(factor, kernel.VERTICES, limit // count)
+            2
+            if factor.rank == 1
+            else kernel.count_up_to(factor, kernel.VERTICES, limit // count, crew)
         )
     return count

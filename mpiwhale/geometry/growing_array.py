@@ -54,7 +54,10 @@ class GrowingArray:
             self._rows[start : start + len(piece)] = function(piece)
 
     def _resize(self, rows: int) -> None:
+        # NumPy fills new rows only if they are writeable, and keeps all threads waiting meanwhile.
+        self._rows.flags.writeable = self._rows.dtype == object
         self._rows.resize((rows, *self._rows.shape[1:]), refcheck=False)
+        self._rows.flags.writeable = True
 
     def array(self) -> NDArray[Any]:
         """Return all rows."""

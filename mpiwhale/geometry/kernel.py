@@ -1,17 +1,22 @@
 """Calls the compiled walk and its helpers. Each call is short, so Ctrl-C is obeyed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import comb
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.exact.limbs import from_limbs, limbs_for, to_limbs
+from mpiwhale.exact.quotients import Quotients
+from mpiwhale.geometry.parts import Part, in_parts
 from mpiwhale.native.loader import Library
-from mpiwhale.numbers.arrays import Dtype, nearest_floats, simplest_values
+from mpiwhale.numbers.arrays import Dtype, nearest_floats
+from mpiwhale.parallel.crew import ALONE, Crew
 
+T = TypeVar("T")
 Limbs = NDArray[np.uint64]
 
 _C = Library("geometry")
@@ -19,6 +24,7 @@ _C = Library("geometry")
 VERTICES, FACETS, VOLUME, BOUNDARY = range(4)
 INSIDE, OUTSIDE, DOUBTFUL = range(3)
 BATCH_LIMBS = 2**15  # stays in the cache
+SORTED_ROWS = 2**18  # the most that a thread sorts at a time
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,10 @@ class Packed:
         """Return the dimension that the directions span."""
         return self.directions.shape[1]
 
+    def shared(self, crew: Crew, walk: Callable[..., Iterable[T]]) -> Iterable[T]:
+        """Let a crew take a walk through these directions, as `in_parts` does."""
+        return in_parts(crew, walk, len(self.directions), self.rank, self.minor_bits[-1] // 64 + 1)
+
 
 def _walk(
     packed: Packed,
@@ -48,6 +58,7 @@ def _walk(
     out_bits: int = 0,
     normals: NDArray[np.float64] | None = None,
     offsets: NDArray[np.float64] | None = None,
+    part: Part | None = None,
 ) -> Iterator[int]:
     """Fill `out` with up to so many rows again and again, and yield their number each time."""
     minor_bits = np.array(packed.minor_bits, np.int64)
@@ -61,19 +72,28 @@ def _walk(
         loads=packed.loads, width=width, load_size=load_size, load_bits=packed.load_bits,
         out_bits=out_bits, out_size=out_bits // 64 + 1, normals=normals, offsets=offsets,
         reciprocal=None if normals is None else _reciprocal(packed.denominator),
+        first=part and np.array(part.digits(part.start), np.int64),
+        last=part and np.array(part.digits(part.end - 1), np.int64),
     )  # fmt: skip
     state = np.zeros(_C.walk_words(task), np.uint64)
     _C.open_walk(task, state)
     while (found := _C.walk_on(state, out, rows)) >= 0:
         if found:
             yield found
+        if part:
+            part.limbs += 0 if out is None else found * out[0].size
+            places = np.empty(rank, np.int64)
+            if part.ends_at(part.number(places[: _C.walk_places(state, places)].tolist())):
+                _C.cut_walk(state)
 
 
 def _facet_bits(packed: Packed) -> int:
     return packed.minor_bits[-2] + packed.load_bits + packed.rank.bit_length()
 
 
-def halves(packed: Packed, mode: int, batch_limbs: int | None = None) -> Iterator[Limbs]:
+def halves(
+    packed: Packed, mode: int, batch_limbs: int | None = None, part: Part | None = None
+) -> Iterator[Limbs]:
     """Yield a row for each two opposites, in batches that share their memory.
 
     For vertices it is the signed sum of the loads. For facets it is a normal n, and the greatest
@@ -83,40 +103,46 @@ def halves(packed: Packed, mode: int, batch_limbs: int | None = None) -> Iterato
     shape = (packed.rank + 2, bits // 64 + 1) if mode == FACETS else packed.loads.shape[1:]
     rows = (batch_limbs or BATCH_LIMBS) // (shape[0] * shape[1]) + 1
     batch = np.empty((rows, *shape), np.uint64)
-    for count in _walk(packed, mode, batch, rows, bits):
+    for count in _walk(packed, mode, batch, rows, bits, part=part):
         yield batch[:count]
 
 
-def unit_batches(packed: Packed) -> Iterator[tuple[NDArray[Any], NDArray[Any], Limbs]]:
+def unit_batches(
+    packed: Packed, part: Part | None = None
+) -> Iterator[tuple[NDArray[Any], NDArray[Any], Limbs]]:
     """Yield facets as rounded inequalities, and exact halves for the pairs with a NaN offset."""
     rank, bits = packed.rank, _facet_bits(packed)
     rows = BATCH_LIMBS // (rank + 2) // (bits // 512 + 1) + 1
     capacity = rows + 3  # they are written four at a time
     left = np.empty((capacity, rank + 2, bits // 64 + 1), np.uint64)
     normals, offsets = np.empty((2 * capacity, rank)), np.empty(2 * capacity)
-    for pairs in _walk(packed, FACETS, left, rows, bits, normals, offsets):
+    for pairs in _walk(packed, FACETS, left, rows, bits, normals, offsets, part):
         unsure = np.count_nonzero(np.isnan(offsets[: 2 * pairs : 2]))
         yield normals[: 2 * pairs].copy(), offsets[: 2 * pairs].copy(), left[:unsure]
 
 
-def count_up_to(packed: Packed, mode: int, limit: int) -> int:
+def count_up_to(packed: Packed, mode: int, limit: int, crew: Crew = ALONE) -> int:
     """Return the number of vertices or facets, or some number above `limit` that it reaches."""
     total, loads = 0, np.empty((len(packed.loads), 0, 1), np.uint64)
     unloaded = Packed(packed.directions, loads, loads, 1, packed.minor_bits, 0)
-    for pairs in _walk(unloaded, mode, None, 2**20):
+    for pairs in packed.shared(crew, partial(_walk, unloaded, mode, None, 2**20)):
         total += 2 * pairs
         if total > limit:
             break
     return total
 
 
-def determinants(packed: Packed) -> int:
-    """Return the sum of the absolute determinants of all bases of the directions."""
+def _determinants(packed: Packed, part: Part | None = None) -> list[int]:
     bits = packed.minor_bits[-1] + comb(len(packed.directions), packed.rank).bit_length()
     total = np.zeros((1, bits // 64 + 1), np.uint64)
-    for _ in _walk(packed, VOLUME, total, 1, bits):
+    for _ in _walk(packed, VOLUME, total, 1, bits, part=part):
         pass
-    return int.from_bytes(total.astype("<u8", copy=False).tobytes(), "little")
+    return [int.from_bytes(total.astype("<u8", copy=False).tobytes(), "little")]
+
+
+def determinants(packed: Packed, crew: Crew = ALONE) -> int:
+    """Return the sum of the absolute determinants of all bases of the directions."""
+    return sum(packed.shared(crew, partial(_determinants, packed)))
 
 
 def turned_back(rows: Limbs) -> Limbs:
@@ -125,12 +151,31 @@ def turned_back(rows: Limbs) -> Limbs:
     return rows
 
 
-def lexicographic_order(rows: Limbs) -> NDArray[np.int64]:
-    """Return the numbers of the rows in lexicographic order."""
-    state = np.zeros(_C.sort_words(len(rows)), np.int64)
+def lexicographic_order(rows: Limbs, crew: Crew = ALONE) -> NDArray[np.int64]:
+    """Return the numbers of the rows in lexicographic order. Threads sort its stretches."""
     order, spare = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64)
     keys = np.empty(len(rows), np.uint64)
-    while _C.sort_on(state, rows, *rows.shape, order, keys, spare):
+
+    def sort(state: NDArray[np.int64], longest: int = 0, left: Any = None) -> int:
+        while (
+            count := _C.sort_on(state, rows, *rows.shape, order, keys, spare, longest, left)
+        ) < 0:
+            pass
+        return count
+
+    def sort_ranges(ranges: NDArray[np.int64]) -> None:
+        state = np.zeros(_C.sort_words((ranges[:, 1] - ranges[:, 0]).sum()), np.int64)
+        _C.adopt_ranges(state, len(rows), ranges, len(ranges))
+        sort(state)
+
+    state = np.zeros(_C.sort_words(len(rows)), np.int64)
+    if len(rows) <= SORTED_ROWS or crew.threads == 1:
+        sort(state)
+        return order
+    left = np.empty((len(state) // 3, 3), np.int64)  # begin, end, and the first word that differs
+    left = left[: sort(state, SORTED_ROWS, left)]
+    shares = (left[:, 1] - left[:, 0]).cumsum() // (SORTED_ROWS // 8)
+    for _ in crew.map(sort_ranges, np.split(left, np.flatnonzero(np.diff(shares)) + 1), local=True):
         pass
     return order
 
@@ -180,14 +225,22 @@ def _reciprocal(denominator: int) -> Limbs:
     return np.array([low, high, -shift % 2**64, denominator.bit_count() == 1], np.uint64)
 
 
-def numbers(limbs: Limbs, denominator: int, dtype: Dtype) -> NDArray[Any]:
-    """Return the integers over their denominator, exact or each rounded once."""
+def numbers(limbs: Limbs, denominator: int, dtype: Dtype) -> Any:
+    """Return the integers over their denominator, as Quotients or each rounded once."""
     if dtype is None:
-        return simplest_values(from_limbs(limbs), denominator)
+        return Quotients(limbs, denominator, slice(None))
     out = np.empty(limbs.shape[:-1])
     if _C.round_numbers(limbs, out.size, limbs.shape[-1], _reciprocal(denominator), out):
         left = np.isnan(out)
         out[left] = nearest_floats(from_limbs(limbs[left]), denominator)
+    return out
+
+
+def primitive_facets(facets: Limbs) -> Limbs:
+    """Return two rows (a, b) for each row, with coprime a, and b times the denominator."""
+    count, rank, size = len(facets), facets.shape[1] - 2, facets.shape[2]
+    out = np.empty((2 * count, rank + 1, size), np.uint64)
+    _C.primitive_facets(facets, count, rank, size, out)
     return out
 
 

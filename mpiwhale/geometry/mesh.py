@@ -12,6 +12,7 @@ from mpiwhale.geometry.vertices import signed_vertex_batches
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.numbers.arrays import Dtype
 from mpiwhale.numbers.vectors import Vector, sign
+from mpiwhale.parallel.crew import Crew
 
 MOST_MESH_VERTICES = 1_000_000
 
@@ -84,7 +85,7 @@ def mesh_of(zonotope: ReducedZonotope) -> Mesh:
     return Mesh(lowest + np.array(list(numbers), object), zonotope.scale, faces)
 
 
-def edge_batches(zonotope: ReducedZonotope, dtype: Dtype) -> Iterator[Array]:
+def edge_batches(zonotope: ReducedZonotope, dtype: Dtype, crew: Crew) -> Iterator[Array]:
     """Yield pairs of vertices that differ in one sign, with the lexicographically lower first."""
     places = enumerate(zip(zonotope.lines.of_row, zonotope.lines.lengths, strict=True))
     row_of_edge = {edge: (row, sign(length)) for row, (edge, length) in places if edge >= 0}
@@ -93,7 +94,7 @@ def edge_batches(zonotope: ReducedZonotope, dtype: Dtype) -> Iterator[Array]:
     rows, ways = np.array(list(row_of_edge.values())).T
     batches = [
         (points, np.packbits(signs[:, rows] == ways, axis=1))
-        for points, signs in signed_vertex_batches(zonotope, dtype)
+        for points, signs in signed_vertex_batches(zonotope, dtype, crew)
     ]
     points, masks = map(np.concatenate, zip(*batches, strict=True))
     masks = np.ascontiguousarray(masks)  # so that each row can be viewed as one key

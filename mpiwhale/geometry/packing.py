@@ -1,17 +1,21 @@
 """Prepares a walk: its rows in order and, for the kernel, as limbs with bounds on their size."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from math import lcm
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from mpiwhale.exact.limbs import limbs_for, to_limbs
 from mpiwhale.geometry import kernel
 from mpiwhale.geometry.kernel import Packed
+from mpiwhale.geometry.parts import in_parts
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.numbers.vectors import Vector, dot
+from mpiwhale.parallel.crew import Crew
+
+T = TypeVar("T")
 
 MAX_STEP_PRODUCTS = 2**31  # between two chances to stop, at worst. Past this the twin works.
 LEAST_BULK_ROWS = 32
@@ -25,6 +29,13 @@ class Walk(NamedTuple):
     loads: Sequence[Vector]
     #: The same for the kernel, or None where its plain twin must do the work.
     packed: Packed | None
+
+    def shared(self, crew: Crew, walk: Callable[..., Iterable[T]]) -> Iterable[T]:
+        """Let a crew take this walk, as `in_parts` does."""
+        if self.packed:
+            return self.packed.shared(crew, walk)
+        rank = len(self.directions[0]) if self.directions else 0
+        return in_parts(crew, walk, len(self.directions), rank, None)
 
 
 def minor_bits_of(rows: Sequence[Vector]) -> list[int]:

@@ -4,11 +4,12 @@
 a vector of any length, and the walk adds up the loads with signs.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from operator import add, sub
 from typing import Any, NamedTuple
 
+from mpiwhale.geometry.parts import Part
 from mpiwhale.numbers.vectors import (
     Vector,
     lead,
@@ -35,6 +36,8 @@ class Line(NamedTuple):
 
 
 Flag = tuple[Line, ...]
+#: The places at which the pivots so far were taken.
+Path = tuple[int, ...]
 
 
 def _column(line: Line) -> int:
@@ -83,7 +86,13 @@ def _round(lines: list[Line]) -> Iterator[tuple[Line, Vector]]:
         across = tuple(map(sub, across, load))
 
 
-def _flags(lines: list[Line], flag: Flag = (), *, rising: bool) -> Iterator[tuple[Flag, Vector]]:
+def _places(part: Part | None, path: Path, count: int) -> Iterable[int]:
+    return part.places(path, count) if part else range(count)
+
+
+def _flags(
+    lines: list[Line], part: Part | None, flag: Flag = (), path: Path = (), *, rising: bool
+) -> Iterator[tuple[Flag, Vector]]:
     """Yield each flag up to a facet whose least generators rise, or fall, with the facet's load.
 
     That is the sum of the other loads, turned so that what is left of each generator is positive.
@@ -101,9 +110,11 @@ def _flags(lines: list[Line], flag: Flag = (), *, rising: bool) -> Iterator[tupl
             if follows(line):
                 yield (*flag, line), across if line.rest[0] != 0 else negated(across)
     else:
-        for pivot in filter(follows, lines):
+        pivots = list(filter(follows, lines))
+        for place in _places(part, path, len(pivots)):
+            pivot = pivots[place]
             rests = [_reduced(line, pivot) for line in lines if line is not pivot]
-            yield from _flags(_merged(rests), (*flag, pivot), rising=rising)
+            yield from _flags(_merged(rests), part, (*flag, pivot), (*path, place), rising=rising)
 
 
 def _through(vector: Vector, flag: Flag) -> Line:
@@ -137,9 +148,11 @@ def _choices(basis: Sequence[Vector], flag: Flag) -> list[list[int]]:
     return choices
 
 
-def vertices(directions: Sequence[Vector], loads: Sequence[Vector]) -> Iterator[Vector]:
+def vertices(
+    directions: Sequence[Vector], loads: Sequence[Vector], part: Part | None = None
+) -> Iterator[Vector]:
     """Yield the signed sum of the loads, for one of each two opposite vertices."""
-    for flag, across in _flags(_lines(directions, loads), rising=False):
+    for flag, across in _flags(_lines(directions, loads), part, rising=False):
         last = _through(directions[0], flag)
         if last.rest[0] == 0:
             continue
@@ -152,10 +165,10 @@ def vertices(directions: Sequence[Vector], loads: Sequence[Vector]) -> Iterator[
 
 
 def facets(
-    directions: Sequence[Vector], loads: Sequence[Vector]
+    directions: Sequence[Vector], loads: Sequence[Vector], part: Part | None = None
 ) -> Iterator[tuple[Vector, Vector]]:
     """Yield the outer normal and the signed sum of the loads, for one of each two opposites."""
-    for flag, across in _flags(_lines(directions, loads), rising=True):
+    for flag, across in _flags(_lines(directions, loads), part, rising=True):
         normal: Vector = (1,)
         for pivot in reversed(flag):
             k = _column(pivot)
@@ -170,7 +183,7 @@ def boundary(directions: Sequence[Vector], loads: Sequence[Vector]) -> Iterator[
         yield negated(tuple(map(add, across, _forward(line))))
 
 
-def volume(edges: Sequence[Vector]) -> Any:
+def volume(edges: Sequence[Vector], part: Part | None = None, path: Path = ()) -> Any:
     """Return the sum of the absolute determinants of all bases."""
     lines = _lines(edges, edges)
     if not lines or len(edges[0]) == 1:
@@ -182,10 +195,10 @@ def volume(edges: Sequence[Vector]) -> Any:
             result, x, y = result + x * dy - y * dx, x + dx, y + dy
         return result
     lines = [line._replace(rest=line.load) for line in lines]
-    for number, pivot in enumerate(lines):
-        if number >= len(pivot.rest) - 1:
+    for number in _places(part, path, len(lines)):
+        if number >= len((pivot := lines[number]).rest) - 1:
             rests = [_reduced(line, pivot).rest for line in lines[:number]]
-            result = result + abs(lead(pivot.rest)) * volume(rests)
+            result = result + abs(lead(pivot.rest)) * volume(rests, part, (*path, number))
     return result
 
 

@@ -1,23 +1,27 @@
-"""The calls that answer in memory, with no file and no MPI: vertices, facets, volume, contains."""
+"""The calls that answer in memory, with no file: vertices, facets, volume, contains."""
 
 from __future__ import annotations  # so that help() shows the types by their names
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from mpiwhale.errors import InputError
-from mpiwhale.geometry.facets import exact_volume, facet_batches
+from mpiwhale.geometry.facets import Inequalities, exact_volume, facet_batches
 from mpiwhale.geometry.growing_array import GrowingArray
 from mpiwhale.geometry.position import are_inside, exact_rows
 from mpiwhale.geometry.vertices import ORDERS, ordered_vertices
-from mpiwhale.hints import MatrixLike, Number
+from mpiwhale.hints import Communicator, MatrixLike, Number
 from mpiwhale.inputs.points import read_points
 from mpiwhale.inputs.sources import Centre, Source, reduce_source
 from mpiwhale.jobs.memory_check import check_memory, warn_of_many_planes
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.numbers.arrays import checked_dtype, simplest_number, volume_as_float
+from mpiwhale.numbers.arrays import Dtype, checked_dtype, simplest_number, volume_as_float
+from mpiwhale.parallel.crew import Crew, checked_threads
+from mpiwhale.parallel.team import Team
 
 FIRST_LARGE_WHALE = 7  # from here on, the whale's own LP is the quickest test of a point
 
@@ -30,6 +34,52 @@ def check_group(zonotope: ReducedZonotope) -> None:
         given_symmetries(zonotope)
 
 
+class _Call(NamedTuple):
+    """The checked arguments of a call that a crew answers."""
+
+    zonotope: ReducedZonotope
+    dtype: Dtype
+    crew: Crew
+    #: The most ranks on one node, each of which will hold the answer.
+    copies: int = 1
+
+
+def _checked_call(
+    question: tuple[str, ...],
+    read: Callable[..., ReducedZonotope],
+    dtype: DTypeLike | None,
+    threads: int | None,
+    comm: Any,
+) -> _Call:
+    """Check a call, which with a `comm` must be the same on all ranks. `question` names it."""
+
+    def checked(team: Team | None) -> _Call:
+        kind, crew = checked_dtype(dtype), Crew(checked_threads(threads), team)
+        if question[0] == "vertices" and question[1] not in ORDERS:
+            raise InputError("order must be 'lexicographic' or 'boundary'")
+        check_group(zonotope := read(quiet=not crew.leads))
+        return _Call(zonotope, kind, crew)
+
+    if comm is None:
+        return checked(None)
+    from mpiwhale.engine.memory import ranks_on_node
+
+    if not hasattr(comm, "Dup") or not comm or comm.Is_inter():
+        raise InputError("comm must be a communicator of mpi4py, such as MPI.COMM_WORLD, or None")
+    with (team := Team(comm)).together():
+        zonotope = (call := checked(team)).zonotope
+        given = zonotope.dimension, zonotope.matrix.tolist(), zonotope.given.centre
+    mine = question, call.dtype, given
+    first = team.from_root(lambda: mine)
+    with team.together():
+        if mine != first:
+            raise InputError(
+                f"rank {team.rank} has other arguments than rank 0: with a comm, all ranks must "
+                "make the same call"
+            )
+    return call._replace(copies=int(team.numbers(ranks_on_node(team)).max()))
+
+
 def vertices(
     generators: Source,
     *,
@@ -40,6 +90,8 @@ def vertices(
     dtype: DTypeLike | None = None,
     order: str = "lexicographic",
     tolerance: Number | None = None,
+    threads: int | None = None,
+    comm: Communicator | None = None,
 ) -> NDArray[Any]:
     """Return the vertices of the sum of the segments [0, g], one a row, in lexicographic order.
 
@@ -58,16 +110,22 @@ def vertices(
     integers if all are whole and Fractions if not. With `dtype=float`, each number is rounded
     once. `order="boundary"` goes anticlockwise round a polygon.
 
+    Long work is shared among `threads`, which by default are all cores that the process may use.
+    With a `comm` of mpi4py, all its ranks must make the same call. They share the work, and each
+    gets the whole answer. With none, the call stays in this process, even under mpirun.
+
     >>> vertices([[1, 0], [0, 1], [1, 1]]).tolist()
     [[0, 0], [0, 1], [1, 0], [1, 2], [2, 1], [2, 2]]
     """
-    dtype = checked_dtype(dtype)
-    if order not in ORDERS:
-        raise InputError("order must be 'lexicographic' or 'boundary'")
-    zonotope = reduce_source(generators, centre, center, tolerance, columns=columns, affine=affine)
-    check_group(zonotope)
-    check_memory(zonotope, "vertices", dtype)
-    return ordered_vertices(zonotope, order, dtype)
+    read = partial(
+        reduce_source, generators, centre, center, tolerance, columns=columns, affine=affine
+    )
+    zonotope, dtype, crew, copies = _checked_call(("vertices", order), read, dtype, threads, comm)
+    with crew:
+        if crew.leads:
+            check_memory(zonotope, "vertices", dtype, crew, copies)
+            crew.answer = ordered_vertices(zonotope, order, dtype, crew)
+    return crew.answer
 
 
 def facets(
@@ -79,6 +137,8 @@ def facets(
     affine: bool = False,
     dtype: DTypeLike | None = None,
     tolerance: Number | None = None,
+    threads: int | None = None,
+    comm: Communicator | None = None,
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Return (A, b) such that the zonotope is A·x ≤ b, with each facet once.
 
@@ -90,15 +150,23 @@ def facets(
     >>> sorted(zip(A.tolist(), b.tolist()))
     [([-1, 0], 0), ([0, -1], 0), ([0, 1], 1), ([1, 0], 2)]
     """
-    dtype = checked_dtype(dtype)
-    zonotope = reduce_source(generators, centre, center, tolerance, columns=columns, affine=affine)
-    check_group(zonotope)
+    read = partial(
+        reduce_source, generators, centre, center, tolerance, columns=columns, affine=affine
+    )
+    zonotope, dtype, crew, copies = _checked_call(("facets",), read, dtype, threads, comm)
     if not zonotope.dimension:
         return np.empty((0, 0), dtype or np.int64), np.empty(0, dtype or np.int64)
-    check_memory(zonotope, "facets", dtype)
+    with crew:
+        if crew.leads:
+            check_memory(zonotope, "facets", dtype, crew, copies)
+            crew.answer = _all_facets(zonotope, dtype, crew)
+    return crew.answer
+
+
+def _all_facets(zonotope: ReducedZonotope, dtype: Dtype, crew: Crew) -> Inequalities:
     bound = zonotope.facet_bound + 2 * (zonotope.dimension - zonotope.rank)
     normals, offsets = GrowingArray(bound, zonotope.field), GrowingArray(bound, zonotope.field)
-    for some_normals, some_offsets in facet_batches(zonotope, dtype):
+    for some_normals, some_offsets in facet_batches(zonotope, dtype, crew):
         normals.add(some_normals)
         offsets.add(some_offsets)
     return normals.array(), offsets.array()
@@ -113,6 +181,8 @@ def volume(
     affine: bool = False,
     dtype: DTypeLike | None = None,
     tolerance: Number | None = None,
+    threads: int | None = None,
+    comm: Communicator | None = None,
 ) -> Any:
     """Return the volume, which is 0 if the zonotope is flat: exactly, or as a float if asked.
 
@@ -121,12 +191,15 @@ def volume(
     >>> volume([[1, 0], [0, 1], [1, 1]])
     3
     """
-    dtype = checked_dtype(dtype)
-    zonotope = reduce_source(generators, centre, center, tolerance, columns=columns, affine=affine)
-    check_group(zonotope)
-    warn_of_many_planes(zonotope)
-    value = exact_volume(zonotope)
-    return volume_as_float(value) if dtype is float else simplest_number(value)
+    read = partial(
+        reduce_source, generators, centre, center, tolerance, columns=columns, affine=affine
+    )
+    zonotope, dtype, crew, _ = _checked_call(("volume",), read, dtype, threads, comm)
+    with crew:
+        if crew.leads:
+            warn_of_many_planes(zonotope)
+            crew.answer = exact_volume(zonotope, crew)
+    return volume_as_float(crew.answer) if dtype is float else simplest_number(crew.answer)
 
 
 def contains(

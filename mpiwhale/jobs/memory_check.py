@@ -11,6 +11,7 @@ from mpiwhale.geometry.packing import plan_walk
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.numbers.arrays import Dtype
 from mpiwhale.numbers.printing import format_number
+from mpiwhale.parallel.crew import ALONE, Crew
 from mpiwhale.units import format_size
 
 ALWAYS_FITS = 2**24  # bytes
@@ -37,20 +38,25 @@ def bound_of(zonotope: ReducedZonotope, what: str) -> int:
     return zonotope.vertex_bound if what == "vertices" else zonotope.facet_bound
 
 
-def check_memory(zonotope: ReducedZonotope, what: str, dtype: Dtype) -> None:
-    """Refuse "vertices" or "facets" that do not fit. If their bound does not, count them first."""
+def check_memory(
+    zonotope: ReducedZonotope, what: str, dtype: Dtype, crew: Crew = ALONE, copies: int = 1
+) -> None:
+    """Refuse "vertices" or "facets" that do not fit. If their bound does not, count them first.
+
+    A node must hold so many `copies`, one for each of its ranks.
+    """
     are_short = zonotope.matrix.dtype != object
     if are_short and (zonotope.dimension == 2 or bound_of(zonotope, what) <= 256):
         return
     bound, each = bound_of(zonotope, what), row_bytes(zonotope, what, dtype)
-    if bound * each <= ALWAYS_FITS or bound <= (most := memory_bytes() // each):
+    if bound * each <= ALWAYS_FITS or bound <= (most := memory_bytes() // (each * copies)):
         return
     if not _are_surely_more(zonotope, what, most):
         warnings.warn(
             f"there may be up to {format_number(bound)} {what}, and memory holds about {most}",
             stacklevel=3,
         )
-        if count_up_to(zonotope, what, most) <= most:
+        if count_up_to(zonotope, what, most, crew) <= most:
             return
     raise Error(
         f"the {what} do not fit in memory: there are more than {most:,}, which take "
@@ -72,15 +78,15 @@ def _is_far_beyond(zonotope: ReducedZonotope, what: str, limit: int) -> bool:
     return (census.vertices if what == "vertices" else 2 * census.flats[-2]) > _MARGIN * limit
 
 
-def count_up_to(zonotope: ReducedZonotope, what: str, limit: int) -> int:
+def count_up_to(zonotope: ReducedZonotope, what: str, limit: int, crew: Crew = ALONE) -> int:
     """Return the number of "vertices" or "facets", or a number above `limit` if there are more."""
     if _are_surely_more(zonotope, what, limit) or _is_far_beyond(zonotope, what, limit):
         return limit + 1
     directions, loads, packed = plan_walk(zonotope)
     if packed and what == "vertices":
-        return count_vertices(directions, packed, limit)
+        return count_vertices(directions, packed, limit, crew)
     if packed:
-        return kernel.count_up_to(packed, kernel.FACETS, limit)
+        return kernel.count_up_to(packed, kernel.FACETS, limit, crew)
     halves = (plain.vertices if what == "vertices" else plain.facets)(directions, loads)
     return 2 * sum(1 for _ in islice(halves, limit // 2 + 1))
 

@@ -3,23 +3,31 @@
 import json
 import logging
 import shutil
+from functools import partial
 from itertools import chain
 from math import prod
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from mpiwhale.errors import InputError
-from mpiwhale.geometry.facets import facet_batches
+from mpiwhale.geometry.facets import exact_volume, facet_tables
 from mpiwhale.geometry.mesh import MOST_MESH_VERTICES, edge_batches, mesh_of
-from mpiwhale.geometry.vertices import ordered_vertices, vertex_batches
+from mpiwhale.geometry.vertices import ordered_batches, vertex_batches
 from mpiwhale.inputs.sources import Source, reduce_source
-from mpiwhale.jobs.geometry import check_group, volume
-from mpiwhale.jobs.memory_check import bound_of, check_memory, count_up_to, row_bytes
+from mpiwhale.jobs.geometry import check_group
+from mpiwhale.jobs.memory_check import (
+    bound_of,
+    check_memory,
+    count_up_to,
+    row_bytes,
+    warn_of_many_planes,
+)
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.numbers.arrays import Dtype, quotients, volume_as_float
+from mpiwhale.numbers.arrays import Dtype, quotients, simplest_number, volume_as_float
+from mpiwhale.parallel.crew import Crew
 from mpiwhale.report import formats
-from mpiwhale.report.formats import Rows, choose_dtype, write_rows
+from mpiwhale.report.formats import Encoded, Rows, choose_dtype, encode_piece, write_rows
 from mpiwhale.report.output import MESH_SUFFIXES, Output
 from mpiwhale.units import format_size
 
@@ -50,22 +58,28 @@ def _facet_bound(zonotope: ReducedZonotope) -> int | None:
     return prod(sizes[:count]) * max(bound, 1) * zonotope.dimension
 
 
-def _are_few(zonotope: ReducedZonotope, what: str, dtype: Dtype) -> bool:
+def _are_few(zonotope: ReducedZonotope, what: str, dtype: Dtype, crew: Crew) -> bool:
     most = HELD_BYTES // row_bytes(zonotope, what, dtype)
-    return bound_of(zonotope, what) <= most or count_up_to(zonotope, what, most) <= most
+    return bound_of(zonotope, what) <= most or count_up_to(zonotope, what, most, crew) <= most
 
 
-def _stream(zonotope: ReducedZonotope, what: str, output: Output, rows: Rows) -> None:
+def _may_overflow(zonotope: ReducedZonotope, dtype: Dtype) -> bool:
+    """Tell whether rounding may yet be refused, which must happen before a row is printed."""
+    entries = chain(zonotope.centre, *zonotope.half_edges)
+    return dtype is float and max(map(abs, entries), default=0) > zonotope.scale * 2**900
+
+
+def _stream(zonotope: ReducedZonotope, what: str, output: Output, rows: Rows, crew: Crew) -> None:
     """Write rows that are too many to hold. A file's are counted first, for its header and size."""
     bound, size = bound_of(zonotope, what), 0
     logger.warning(
         "there may be up to %s %s, which come unsorted; %s", f"{bound:,}", what, _GENERATE
     )
     if output.path:
-        first = next(pieces := iter(rows.pieces))
-        each = max(formats.sample_bytes(output, rows, first) // len(first), 1)
+        first = cast(Encoded, next(pieces := iter(rows.pieces)))
+        each = max(sum(map(len, first.chunks)) // first.length, 1)
         most = shutil.disk_usage(output.path.parent).free // each
-        if (count := count_up_to(zonotope, what, most)) > most:
+        if (count := count_up_to(zonotope, what, most, crew)) > most:
             raise InputError(
                 f"{output.path} would have more than {most:,} {what}, and take more than the "
                 f"{format_size(most * each)} that are free; {_GENERATE}"
@@ -88,44 +102,61 @@ def _mesh_rows(zonotope: ReducedZonotope, dtype: Dtype) -> Rows:
     return Rows("vertices", [points], len(points), 3, dtype, faces=mesh.faces)
 
 
-def write_vertices(source: Source, output: Output, order: str | None) -> None:
+def write_vertices(source: Source, output: Output, order: str | None, crew: Crew) -> None:
     """Write the vertices: sorted if they are few or an order is given, and otherwise streamed."""
     check_group(zonotope := reduce_source(source))
     if order and output.suffix in (".edges", *MESH_SUFFIXES):
         raise InputError(f"a {output.suffix} file has no order: leave out --order")
-    dtype, width = choose_dtype(output, _vertex_bound(zonotope), zonotope.field), zonotope.dimension
+    dtype = choose_dtype(output, _vertex_bound(zonotope), zonotope.field)
+    rows = Rows("vertices", (), None, zonotope.dimension, dtype)
+    encode = partial(encode_piece, output, rows)
     if output.suffix in MESH_SUFFIXES:
         write_rows(output, _mesh_rows(zonotope, dtype))
     elif output.suffix == ".edges":
-        check_memory(zonotope, "vertices", dtype)
-        write_rows(output, Rows("edges", edge_batches(zonotope, dtype), None, width, dtype))
-    elif order or _are_few(zonotope, "vertices", dtype):
+        check_memory(zonotope, "vertices", dtype, crew)
+        pieces = crew.map(encode, edge_batches(zonotope, dtype, crew))
+        write_rows(output, rows._replace(name="edges", pieces=pieces))
+    elif order or _are_few(zonotope, "vertices", dtype, crew):
         if order:
-            check_memory(zonotope, "vertices", dtype)
-        points = ordered_vertices(zonotope, order or "lexicographic", dtype)
-        write_rows(output, Rows("vertices", [points], len(points), width, dtype))
+            check_memory(zonotope, "vertices", dtype, crew)
+        count, batches = ordered_batches(zonotope, order or "lexicographic", dtype, crew)
+        if _may_overflow(zonotope, dtype):
+            batches = list(batches)
+        pieces = crew.map(encode, batches, local=output.suffix == ".npy")
+        write_rows(output, rows._replace(pieces=pieces, length=count))
     else:
-        rows = Rows("vertices", vertex_batches(zonotope, dtype), None, width, dtype)
-        _stream(zonotope, "vertices", output, rows)
+        rows = rows._replace(pieces=vertex_batches(zonotope, dtype, crew, encode))
+        _stream(zonotope, "vertices", output, rows, crew)
 
 
-def write_facets(source: Source, output: Output) -> None:
+def write_facets(source: Source, output: Output, crew: Crew) -> None:
     """Write the inequalities. With decimals the normals are unit vectors, and so never integers."""
     check_group(zonotope := reduce_source(source))
     bound = None if output.decimals else _facet_bound(zonotope)
     dtype = choose_dtype(output, bound, zonotope.field)
-    pieces = map(np.column_stack, facet_batches(zonotope, dtype))
-    rows = Rows("inequalities", pieces, None, zonotope.dimension + 1, dtype)
-    if _are_few(zonotope, "facets", dtype):
+    rows = Rows("inequalities", (), None, zonotope.dimension + 1, dtype)
+    pieces = facet_tables(zonotope, dtype, crew, partial(encode_piece, output, rows))
+    if not _are_few(zonotope, "facets", dtype, crew):
+        _stream(zonotope, "facets", output, rows._replace(pieces=pieces), crew)
+    elif output.suffix in formats.COUNTED_SUFFIXES or _may_overflow(zonotope, dtype):
         held = list(pieces)
-        write_rows(output, rows._replace(pieces=held, length=sum(map(len, held))))
+        write_rows(output, rows._replace(pieces=held, length=sum(each.length for each in held)))
     else:
-        _stream(zonotope, "facets", output, rows)
+        lengths = []
+
+        def counted(piece: Encoded) -> Encoded:
+            lengths.append(piece.length)
+            return piece
+
+        write_rows(output, rows._replace(pieces=map(counted, pieces)))
+        formats.report_rows(output, rows._replace(length=sum(lengths)))
 
 
-def write_volume(source: Source, output: Output) -> None:
+def write_volume(source: Source, output: Output, crew: Crew) -> None:
     """Write the volume."""
-    value = volume(source)
+    check_group(zonotope := reduce_source(source))
+    warn_of_many_planes(zonotope)
+    value = simplest_number(exact_volume(zonotope, crew))
     dtype = choose_dtype(output, value if isinstance(value, int) else None)
     if dtype is float:
         value = volume_as_float(value)

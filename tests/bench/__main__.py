@@ -10,6 +10,7 @@ PARTS = (
     "nine",
     "peers",
     "geometry",
+    "cores",
     "count",
     "streaming",
     "estimate",

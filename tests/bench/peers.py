@@ -97,7 +97,7 @@ def _cell(count, seconds, expected):
 
 def _compare(name, rows, peers, cap):
     """Prints a row, and returns whether it meets the target."""
-    points, ours = _best_of(lambda: mpiwhale.vertices(rows))
+    points, ours = _best_of(lambda: mpiwhale.vertices(rows, threads=1))
     _, with_file = _best_of(lambda: _to_file(rows))
     cap = cap or max(LEAST_CAP, CAP_FACTOR * ours)
     runs = [_run_peer(peer, python, rows, cap) for peer, python in peers.items()]

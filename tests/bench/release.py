@@ -51,7 +51,7 @@ def build_release():
 
 def _run(words, code, folder):
     """Return the output and the wall time of a process that imports mpiwhale from `code`."""
-    settings = as_installed(code)
+    settings = {**as_installed(code), "OMP_NUM_THREADS": "1"}  # one core for each process
     started = time.perf_counter()
     result = subprocess.run(
         words, cwd=folder, env=settings, stdin=subprocess.DEVNULL, capture_output=True

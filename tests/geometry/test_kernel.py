@@ -23,7 +23,9 @@ from mpiwhale.geometry.vertices import (
 )
 from mpiwhale.native.loader import resolve_kernel
 from mpiwhale.numbers.arrays import over_root
+from mpiwhale.parallel.crew import ALONE, Crew
 from tests.geometry.cases import KINDS, SHAPES, normal, pairs, seeded_rows
+from tests.geometry.sharing import all_answers, make_parts_tiny
 from tests.support.problems import reduced
 
 SEEDS = range(4 * len(KINDS))
@@ -183,3 +185,22 @@ def test_roots_are_rounded_once():
 def test_an_offset_in_the_middle_of_two_doubles(centre):
     normals, offsets = mpiwhale.facets([[1, 0], [0, 1]], centre=[centre, 0], dtype=float)
     assert pairs(normals, offsets)[-1] == ((1, 0), float(centre + 1))
+
+
+@pytest.mark.parametrize("seed", SEEDS[: 2 * len(KINDS)])
+def test_parts_give_the_whole_walk_in_its_order(seed, small_batches, monkeypatch):
+    zonotope = seeded(seed, [(9, 5), (13, 3), (10, 4)][seed % 3])
+    expected = all_answers(zonotope, ALONE)
+    make_parts_tiny(monkeypatch)
+    with Crew(3) as crew:
+        assert all_answers(zonotope, crew) == expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_threads_sort_rows_that_share_their_first_words(seed, monkeypatch):
+    values = np.random.default_rng(seed).integers(-2, 3, (3000, 5)).astype(object) << 40 * seed
+    monkeypatch.setattr(kernel, "SORTED_ROWS", 40)
+    with Crew(3) as crew:
+        order = kernel.lexicographic_order(to_limbs(values, 2), crew)
+    assert values[order].tolist() == sorted(values.tolist())
+    assert sorted(order.tolist()) == list(range(len(values)))

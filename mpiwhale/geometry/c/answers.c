@@ -1,4 +1,5 @@
 /* Turns a line of the last plane into vertices, a facet, or a part of the volume. */
+#include "../../exact/c/divisors.h"
 #include "walk.h"
 
 INLINE int64_t least_row(const Walk *walk, int64_t line) {
@@ -89,6 +90,29 @@ void write_facet(Walk *walk, int64_t line, Limb *out) {
     add_rows(reach + size, reach, middle, 1, 1, size);
     add_rows(reach, reach, middle, 0, 1, size);
     walk->work += rank * size * size;
+}
+
+/* Turns each of those into two opposite inequalities (a, b), whose a are coprime. */
+EXPORT(void, primitive_facets, (const Limb *facets, int64_t count, int64_t rank, int64_t size,
+        Limb *out)) {
+    Limb odd[size], x[size];
+    for (int64_t row = (rank + 1) * size; count--; facets += row + size, out += 2 * row) {
+        int64_t twos = -1;
+        for (int64_t k = 0; k < rank; k++) {
+            copy_signed(x, facets + k * size, size, is_negative(facets + k * size, size));
+            if (!sign_of(x, size)) continue;
+            int64_t own = count_twos(x);
+            if (twos < 0) shift_down(odd, size, x, size, twos = own);
+            else if (size == 1) *odd = odd_gcd_of_words(*x, *odd);
+            else if (!is_one(odd, size)) odd_gcd(odd, x, size);
+            twos = own < twos ? own : twos;
+        }
+        memcpy(out, facets, row * sizeof *out);
+        memcpy(out + row + rank * size, facets + row, size * sizeof *out);
+        for (int64_t k = 0; k <= rank; k++) divide_exactly(out + k * size, odd, twos, size);
+        divide_exactly(out + row + rank * size, odd, twos, size);
+        for (int64_t k = 0; k < rank; k++) copy_signed(out + row + k * size, out + k * size, size, 1);
+    }
 }
 
 /* The area of the plane's polygon, over the scale, is a sum of determinants. */

@@ -14,7 +14,7 @@ typedef struct {
 
 /* Python gives it as `sort_words` zeros. */
 typedef struct {
-    int64_t numbered, ranges, phase, at, shift;
+    int64_t numbered, ranges, left, phase, at, shift;
     Limb low, high;
     Range range;
     int64_t starts[(1 << DIGIT_BITS) + 1];
@@ -62,22 +62,34 @@ static void finish(Sort *sort, const Limb *rows, int64_t width, int64_t size, in
     }
 }
 
-/* Goes on sorting the rows' numbers into `order`,
- * with `keys` and `spare` as long. Returns 0 once it is done. */
+/* Lets a fresh state take over some of the ranges that another has left. */
+EXPORT(void, adopt_ranges, (int64_t *state, int64_t count, const int64_t *left, int64_t ranges)) {
+    Sort *sort = (Sort *)state;
+    sort->numbered = sort->range.end = count, sort->ranges = ranges;
+    memcpy(sort->stack, left, ranges * sizeof(Range));
+}
+
+/* Goes on sorting the rows' numbers into `order`, with `keys` and `spare` as long. A range of at
+ * most `longest` rows is only noted in `left`. Returns the number of those once it is done, or -1. */
 EXPORT(int64_t, sort_on, (int64_t *state, const Limb *rows, int64_t count, int64_t width,
-        int64_t size, int64_t *order, Limb *keys, int64_t *spare)) {
+        int64_t size, int64_t *order, Limb *keys, int64_t *spare, int64_t longest,
+        OPTIONAL int64_t *left)) {
     Sort *sort = (Sort *)state;
     Range *range = &sort->range;
     int64_t step = width * size;
     for (int64_t work = 0; sort->numbered < count; sort->numbered++) {
-        if (work++ == PIECE) return 1;
+        if (work++ == PIECE) return -1;
         order[sort->numbered] = sort->numbered;
     }
     if (!range->end) sort->stack[sort->ranges++] = (Range){0, count, 0};
     for (int64_t work = 0; work < PIECE;) {
         if (sort->phase == POP) {
-            if (!sort->ranges) return 0;
+            if (!sort->ranges) return sort->left;
             *range = sort->stack[--sort->ranges];
+            if (range->end - range->begin <= longest) {
+                ((Range *)left)[sort->left++] = *range;
+                continue;
+            }
             sort->phase += range->word < step;
             sort->at = range->begin, sort->low = ~(Limb)0, sort->high = 0;
             continue;
@@ -119,7 +131,7 @@ EXPORT(int64_t, sort_on, (int64_t *state, const Limb *rows, int64_t count, int64
             sort->phase = POP;
         }
     }
-    return 1;
+    return -1;
 }
 
 /* Points `begin` to `end` of the 2 * count: see `placed` in kernel.py. */

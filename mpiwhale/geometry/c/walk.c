@@ -2,6 +2,7 @@
 #include "walk.h"
 
 #define WORK_PER_CALL (1 << 25) /* in units of about a nanosecond */
+#define WORK_IN_PART (1 << 21)  /* between two chances to end a part */
 
 static void sum_lines(Walk *walk) {
     const Task *task = &walk->task;
@@ -18,6 +19,20 @@ static void sum_lines(Walk *walk) {
     walk->work += walk->levels[walk->depth].alive_count * load;
 }
 
+/* Whether the pivots so far were taken at these places. */
+static int is_on_way(const Walk *walk, const int64_t *places) {
+    for (int64_t t = 0; t < walk->depth; t++)
+        if (walk->levels[t].next - 1 != places[t]) return 0;
+    return 1;
+}
+
+static void keep_to_part(Walk *walk) {
+    const int64_t *first = walk->task.first, *last = walk->task.last, t = walk->depth;
+    Level *level = &walk->levels[t];
+    if (is_on_way(walk, first) && level->next < first[t]) level->next = first[t];
+    if (is_on_way(walk, last) && level->end > last[t]) level->end = last[t] + 1;
+}
+
 /* `place` of the rows that are alive come before the last pivot. The next pivot is one of the
  * others for facets, and else one of these. It leaves enough rows for the rest of a flag. */
 void enter_level(Walk *walk, int64_t place) {
@@ -25,6 +40,7 @@ void enter_level(Walk *walk, int64_t place) {
     int64_t left = walk->task.rank - walk->depth;
     level->next = walk->task.mode == FACETS ? place : left - 1;
     level->end = walk->task.mode == FACETS ? level->alive_count - (left - 2) : place;
+    if (left > 2 && walk->task.first) keep_to_part(walk);
     if (left > 2) return;
     walk->line = walk->line_count = 0;
     if (level->next >= level->end && walk->task.mode != BOUNDARY) return;
@@ -102,7 +118,8 @@ EXPORT(int64_t, walk_on, (uint64_t *state, OPTIONAL Limb *out, int64_t capacity)
                                                    : task->width * task->load_size;
     if (walk->depth < 0) return -1;
     walk->work = walk->written = 0;
-    while (walk->depth >= 0 && count < capacity && walk->work < WORK_PER_CALL) {
+    int64_t most = task->first ? WORK_IN_PART : WORK_PER_CALL;
+    while (walk->depth >= 0 && count < capacity && walk->work < most) {
         Level *level = &walk->levels[walk->depth];
         if (walk->choice < walk->choices) {
             next_vertex(walk, out + count++ * step);
@@ -121,4 +138,18 @@ EXPORT(int64_t, walk_on, (uint64_t *state, OPTIONAL Limb *out, int64_t capacity)
         }
     }
     return count;
+}
+
+/* Writes the places on the way to the first plane that is not begun, and returns their number. */
+EXPORT(int64_t, walk_places, (const uint64_t *state, int64_t *places)) {
+    const Walk *walk = (const Walk *)state;
+    int64_t count = walk->depth + (walk->depth < walk->task.rank - 2);
+    for (int64_t t = 0; t < count; t++) places[t] = walk->levels[t].next - (t < count - 1);
+    return count;
+}
+
+/* Lets the walk begin no further plane. */
+EXPORT(void, cut_walk, (uint64_t *state)) {
+    Walk *walk = (Walk *)state;
+    for (int64_t t = 0; t < walk->task.rank - 2; t++) walk->levels[t].end = 0;
 }

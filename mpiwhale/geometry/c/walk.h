@@ -25,6 +25,8 @@ SHARED(Task, {
     int64_t load_bits;
     OPTIONAL const Limb *reciprocal;
     OPTIONAL double *normals, *offsets;
+    /* For a part of the walk: the places of the pivots on the way to its first and last plane. */
+    OPTIONAL const int64_t *first, *last;
 });
 
 typedef struct {
