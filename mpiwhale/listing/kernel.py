@@ -6,10 +6,9 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from mpiwhale.errors import Error
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
 from mpiwhale.exact.sets import Sets, pack, set_width
-from mpiwhale.listing.known import NO_VERTEX, KnownVertices
+from mpiwhale.listing.known import KnownVertices, check_status
 from mpiwhale.listing.rounded import rounded_start
 from mpiwhale.listing.start import Start, Vectors
 from mpiwhale.native.loader import PATHS, Library
@@ -115,11 +114,7 @@ class VertexSolver:
                 span.stop - span.start, are_known, walls[span], limbs[span], self.tiers,
             )  # fmt: skip
             self._arrangement.given_up = 0
-            status = run_interruptibly(work, self._give_up) if self._is_slow else work()
-            if status == 1:
-                raise MemoryError
-            if status:
-                raise Error(NO_VERTEX)
+            check_status(run_interruptibly(work, self._give_up) if self._is_slow else work())
         certificates = from_limbs(limbs)
         if self.tiers[2] > long_searches:  # the long arithmetic leaves the common factor in
             certificates //= np.gcd.reduce(certificates, axis=1, keepdims=True, initial=0)

@@ -17,17 +17,25 @@ from mpiwhale.native.loader import Library
 
 _C = Library("listing")
 
-NO_VERTEX = "a stored set of generators is no vertex: the data are damaged"
 MAX_BYTES = 2**28
 LEAST_FLIPS = 2**18  # with fewer in all, the simplex method is done before the walk is loaded
 MAX_WALKS_PER_ROW = 4  # pairs of vertices that a process may walk, for each row that it solves
 SECONDS_PER_TURN = 0.25
-SLOTS_PER_PAIR, FILTER_BITS_PER_PAIR = 2, 8
+SLOTS_PER_PAIR = 2
+
+
+def check_status(status: int) -> None:
+    """Raise the error that a solver's `Status` stands for."""
+    if status == 1:
+        raise MemoryError
+    if status:
+        raise Error("a stored set of generators is no vertex: the data are damaged")
 
 
 def _lengths(size: int, pairs: int) -> tuple[int, int]:
     """Return the words of the slots and of the filter."""
-    filter_words = 1 << (FILTER_BITS_PER_PAIR * pairs // 64).bit_length()
+    bits_per_pair = min(max(size // 8, 4), 32)  # the more edges, the more flips to turn away
+    filter_words = 1 << (bits_per_pair * pairs // 64).bit_length()
     return SLOTS_PER_PAIR * pairs * -(-size // 64), filter_words
 
 
@@ -70,8 +78,7 @@ class KnownVertices:
             if time.monotonic() >= enough:
                 return None
         walls = np.zeros_like(members)
-        if _C.known_walls(self._table, members, len(members), walls):
-            raise Error(NO_VERTEX)
+        check_status(_C.known_walls(self._table, members, len(members), walls))
         return walls
 
 

@@ -5,7 +5,7 @@
  * can make a wall. */
 #include "../../exact/c/sets.h"
 
-enum { PROBES = 64 }; /* are fetched from memory side by side */
+enum { GROUP = 32 }; /* vertices whose slots are fetched from memory side by side */
 
 SHARED(Known, {
     int64_t size, slot_count, filter_words;
@@ -30,28 +30,22 @@ INLINE uint64_t *first_slot(const Known *k, uint64_t key, int64_t words) {
     return k->slots + (int64_t)((TwoLimbs)key * (uint64_t)k->slot_count >> 64) * words;
 }
 
+INLINE uint64_t *next_slot(const Known *k, uint64_t *slot, int64_t words) {
+    return slot + words == k->slots + k->slot_count * words ? k->slots : slot + words;
+}
+
 INLINE void take_side_of_edge_0(const Known *k, uint64_t *set, int64_t words) {
     uint64_t flip = (set[0] & 1) - 1;
     for (int64_t word = 0; word < words; word++) set[word] ^= flip;
     set[words - 1] &= UINT64_MAX >> (-k->size & 63);
 }
 
-/* The slot that holds the set, or else the empty one where it belongs. */
-INLINE uint64_t *slot_of(const Known *k, const uint64_t *set, uint64_t key, int64_t words) {
-    const uint64_t *end = k->slots + k->slot_count * words;
-    for (uint64_t *slot = first_slot(k, key, words);; slot = slot + words == end ? k->slots : slot + words) {
-        uint64_t difference = 0;
-        for (int64_t word = 0; word < words; word++) difference |= slot[word] ^ set[word];
-        if (!difference | !slot[0]) return slot;
-    }
-}
-
-/* A vertex comes as the sum of ±2^j over the edges j, which is 2·set - (2^size - 1). */
+/* A vertex comes once, as the sum of ±2^j over the edges j, which is 2·set - (2^size - 1). */
 EXPORT(void, add_known, (const Known *k, const Limb *sums, int64_t count, int64_t limbs)) {
     int64_t words = words_of(k->size);
-    uint64_t sets[PROBES][words], keys[PROBES];
-    for (; count > 0; count -= PROBES) {
-        int64_t group = count < PROBES ? count : PROBES;
+    uint64_t sets[GROUP][words], keys[GROUP];
+    for (; count > 0; count -= GROUP) {
+        int64_t group = count < GROUP ? count : GROUP;
         for (int64_t i = 0; i < group; i++, sums += limbs) {
             shift_down(sets[i], words, sums, limbs, 1);
             sets[i][words - 1] ^= (uint64_t)1 << (k->size - 1) % 64;
@@ -61,50 +55,84 @@ EXPORT(void, add_known, (const Known *k, const Limb *sums, int64_t count, int64_
             __builtin_prefetch(filter_word(k, keys[i]));
         }
         for (int64_t i = 0; i < group; i++) {
+            uint64_t *slot = first_slot(k, keys[i], words);
+            while (slot[0]) slot = next_slot(k, slot, words);
+            copy_short(slot, sets[i], sizeof sets[i]);
             *filter_word(k, keys[i]) |= (uint64_t)1 << keys[i] % 64;
-            copy_short(slot_of(k, sets[i], keys[i], words), sets[i], sizeof sets[i]);
         }
     }
 }
 
-INLINE bool holds_flip(const Known *k, const uint64_t *set, uint64_t key, int64_t edge, int64_t words) {
-    uint64_t flipped[words];
-    for (int64_t word = 0; word < words; word++)
-        flipped[word] = set[word] ^ (uint64_t)(word == edge >> 6) << (edge & 63);
-    take_side_of_edge_0(k, flipped, words);
-    return slot_of(k, flipped, key ^ k->keys[edge], words)[0];
+/* Asks whether a slot holds a vertex of the group with one edge flipped, or with none if that is -1. */
+typedef struct {
+    uint64_t *slot;
+    int32_t vertex, edge;
+} Probe;
+
+INLINE bool finds(const Known *k, Probe probe, const uint64_t *sets, int64_t words) {
+    uint64_t difference = 0, opposite = -(uint64_t)(probe.edge == 0);
+    for (int64_t word = 0; word < words; word++) {
+        uint64_t flips = opposite ^ (uint64_t)(word == probe.edge >> 6) << (probe.edge & 63);
+        if (word == words - 1) flips &= UINT64_MAX >> (-k->size & 63);
+        difference |= probe.slot[word] ^ sets[probe.vertex * words + word] ^ flips;
+    }
+    return !difference;
 }
 
-INLINE enum Status walls_in_words(const Known *shared, const uint8_t *members, int64_t count,
-                                  uint8_t *walls, int64_t words) {
+/* Takes all probes a step at a time, which needs no branch. Returns how many vertices it met. */
+INLINE int64_t follow(const Known *k, Probe *probes, int64_t count, const uint64_t *sets,
+                      uint8_t *walls, int64_t words) {
+    int64_t vertices = 0, width = bytes_of(k->size);
+    for (int64_t left; count; count = left) {
+        left = 0;
+        for (int64_t i = 0; i < count; i++) {
+            Probe probe = probes[i];
+            int found = finds(k, probe, sets, words), is_flip = probe.edge >= 0, edge = probe.edge & -is_flip;
+            walls[probe.vertex * width + (edge >> 3)] |= (uint8_t)((found & is_flip) << (edge & 7));
+            vertices += found & !is_flip;
+            probes[left] = (Probe){next_slot(k, probe.slot, words), probe.vertex, probe.edge};
+            left += !found & (probe.slot[0] != 0);
+        }
+    }
+    return vertices;
+}
+
+INLINE bool group_walls(const Known *shared, const uint8_t *members, int32_t count, uint8_t *walls,
+                        Probe *probes, int64_t words) {
     const Known local = *shared, *k = &local; /* a copy stays in registers across stores */
-    int64_t width = bytes_of(k->size);
-    uint64_t set[words];
-    uint16_t edges[k->size + 1];
-    for (; count; count--, members += width, walls += width) {
+    int64_t width = bytes_of(k->size), listed = 0;
+    uint64_t sets[GROUP * words];
+    for (int32_t vertex = 0; vertex < count; vertex++, members += width) {
+        uint64_t *set = sets + vertex * words;
         for (int64_t word = 0; word < words; word++) set[word] = word_of_set(members, width, word);
         take_side_of_edge_0(k, set, words);
         uint64_t key = key_of(k, set, words);
-        __builtin_prefetch(first_slot(k, key, words));
-        int64_t passed = 0;
-        for (int64_t j = 0; j < k->size; j++) {
-            edges[passed] = (uint16_t)j;
-            passed += *filter_word(k, key ^ k->keys[j]) >> (key ^ k->keys[j]) % 64 & 1;
+        int64_t first = listed;
+        for (int32_t j = 0; j < k->size; j++) {
+            probes[listed].edge = j;
+            listed += *filter_word(k, key ^ k->keys[j]) >> (key ^ k->keys[j]) % 64 & 1;
         }
-        for (int64_t i = 0; i < passed; i++)
-            __builtin_prefetch(first_slot(k, key ^ k->keys[edges[i]], words));
-        if (!slot_of(k, set, key, words)[0]) return NOT_A_VERTEX;
-        for (int64_t i = 0; i < passed; i++)
-            walls[edges[i] / 8] |= (uint8_t)(holds_flip(k, set, key, edges[i], words) << edges[i] % 8);
+        for (int64_t i = first; i < listed; i++) {
+            probes[i].vertex = vertex;
+            __builtin_prefetch(probes[i].slot = first_slot(k, key ^ k->keys[probes[i].edge], words));
+        }
+        probes[listed++] = (Probe){first_slot(k, key, words), vertex, -1};
     }
-    return DONE;
+    return follow(k, probes, listed, sets, walls, words) == count;
 }
 
 /* The walls are zero at the start. */
 EXPORT(int64_t, known_walls, (const Known *k, const uint8_t *members, int64_t count, uint8_t *walls)) {
-    switch (words_of(k->size)) {
-    case 1: return walls_in_words(k, members, count, walls, 1);
-    case 2: return walls_in_words(k, members, count, walls, 2);
-    default: return walls_in_words(k, members, count, walls, words_of(k->size));
+    int64_t width = bytes_of(k->size), words = words_of(k->size);
+    Probe *probes = malloc(GROUP * (size_t)(k->size + 1) * sizeof(Probe));
+    enum Status status = probes ? DONE : NO_MEMORY;
+    for (; count > 0 && status == DONE; count -= GROUP, members += GROUP * width, walls += GROUP * width) {
+        int32_t group = count < GROUP ? (int32_t)count : GROUP;
+        bool are_vertices = words == 1   ? group_walls(k, members, group, walls, probes, 1)
+                            : words == 2 ? group_walls(k, members, group, walls, probes, 2)
+                                         : group_walls(k, members, group, walls, probes, words);
+        status = are_vertices ? DONE : NOT_A_VERTEX;
     }
+    free(probes);
+    return status;
 }
