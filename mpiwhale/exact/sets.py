@@ -11,7 +11,7 @@ from mpiwhale.native.loader import Library
 Sets = NDArray[np.uint8]
 
 _C = Library("exact")
-_BIT_COUNTS = np.array([byte.bit_count() for byte in range(256)], np.uint8)
+_MOST_SETS = 2**31
 
 
 def set_width(size: int) -> int:
@@ -34,7 +34,9 @@ def unpack(sets: Sets, size: int) -> NDArray[np.uint8]:
 
 def set_sizes(sets: Sets) -> NDArray[np.int64]:
     """Return the number of edges in each set."""
-    return _BIT_COUNTS[sets].sum(axis=-1, dtype=np.int64)
+    sizes = np.empty(sets.shape[:-1], np.int64)
+    _C.set_sizes(np.ascontiguousarray(sets), sizes.size, sets.shape[-1], sizes)
+    return sizes
 
 
 def flip_each(sets: Sets, flips: Sets) -> Sets:
@@ -42,7 +44,7 @@ def flip_each(sets: Sets, flips: Sets) -> Sets:
     if sets.shape != flips.shape:
         raise ValueError("each set needs one set of flips")
     sets, flips = np.ascontiguousarray(sets), np.ascontiguousarray(flips)
-    flipped = np.empty((int(_BIT_COUNTS[flips].sum()), sets.shape[1]), np.uint8)
+    flipped = np.empty((int(set_sizes(flips).sum()), sets.shape[1]), np.uint8)
     _C.flip_each(sets, flips, *sets.shape, flipped)
     return flipped
 
@@ -81,10 +83,10 @@ def mix(x: NDArray[Any]) -> NDArray[np.uint64]:
 class SeenSets:
     """Keeps distinct sets in a hash table, which grows on demand."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, expected: int = 0) -> None:
         self._count = 0
         self._held = np.empty((0, width), np.uint8)
-        self._slots = np.zeros(1, np.uint32)
+        self._grow(min(expected, _MOST_SETS - 1))
 
     def __len__(self) -> int:
         return self._count
@@ -96,13 +98,13 @@ class SeenSets:
         sets, fresh = np.ascontiguousarray(sets), np.empty(len(sets), np.int64)
         added = _C.insert_sets(
             self._slots, len(self._slots), self._held, self._count,
-            sets, len(sets), self._held.shape[1], fresh, entries,
+            sets, hash_sets(sets), len(sets), self._held.shape[1], fresh, entries,
         )  # fmt: skip
         self._count += added
         return fresh[:added]
 
     def _grow(self, needed: int) -> None:
-        if needed >= 2**31:
+        if needed >= _MOST_SETS:
             raise Error("a layer is too wide for one table: set a memory cap, or use more ranks")
         known, capacity = self._held[: self._count], 1 << needed.bit_length()
         self._held = np.empty((capacity, known.shape[1]), np.uint8)
@@ -115,7 +117,7 @@ class SeenSets:
 class SeenSetsPlain:
     """Keeps distinct sets in a dictionary, as the twin of `SeenSets`."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, expected: int = 0) -> None:
         self._seen: dict[bytes, int] = {}
 
     def __len__(self) -> int:

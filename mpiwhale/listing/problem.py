@@ -7,7 +7,7 @@ distance k from the orbit of the base vertex. `docs/method/zonotopes.md` has the
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ from mpiwhale.numbers.parsing import parse_number
 from mpiwhale.numbers.printing import format_number
 from mpiwhale.numbers.vectors import Vector
 from mpiwhale.store.format import Tally
-from mpiwhale.store.rows import RowLayout, column, copy_fields
+from mpiwhale.store.rows import RowLayout, column, copy_fields, set_column
 from mpiwhale.symmetry.cone import Cone, Fixing, find_cone
 from mpiwhale.symmetry.given import check_images
 from mpiwhale.symmetry.group import Symmetry, find_symmetry, symmetry_from_images
@@ -173,7 +173,7 @@ class GeneralProblem(VertexProblem):
 
     def table(self, layer: int, expected_entries: int, parts: int) -> VertexTable:
         seen = sets.SeenSetsPlain if self._plain else sets.SeenSets
-        return VertexTable(lambda: seen(self._width), self._make_rows, layer - 1)
+        return VertexTable(partial(seen, self._width), self._make_rows, layer - 1, expected_entries)
 
     def exclusions(self, layer: int, rows: Rows) -> Rows:
         exclusions = np.zeros(len(rows), self.candidate_dtype)
@@ -221,7 +221,8 @@ class GeneralProblem(VertexProblem):
 
     def _candidates(self, members: Sets, stabilisers: Exact) -> Rows:
         candidates = np.zeros(len(members), self.candidate_dtype)
-        candidates["hash"], candidates["members"] = self.hashes(members), members
+        candidates["hash"] = self.hashes(members)
+        set_column(candidates, "members", members)
         limbs = candidates["stabiliser"]
         if stabilisers.dtype == object:
             limbs[...] = to_limbs(stabilisers, limbs.shape[1])
@@ -241,15 +242,18 @@ class GeneralProblem(VertexProblem):
         return self._fill(members, walls, certificates, self.orbits.sizes(stabilisers, fixing))
 
     def _fill(self, members: Sets, walls: Sets, on_axes: Exact, sizes: Exact) -> Rows:
-        certificates = np.zeros((len(members), self.zonotope.dimension), on_axes.dtype)
-        certificates[:, list(self.zonotope.axes)] = on_axes
+        certificates = on_axes
+        if self.zonotope.rank < self.zonotope.dimension:
+            certificates = np.zeros((len(members), self.zonotope.dimension), on_axes.dtype)
+            certificates[:, list(self.zonotope.axes)] = on_axes
         rows = np.empty(len(members), self.row_dtype)
-        rows["members"], rows["walls"] = members, walls
-        rows["degrees_below"] = sets.set_sizes(walls & members)
-        rows["degrees_above"] = sets.set_sizes(walls & ~members)
-        rows["points"] = self.points.column(members, self.row_dtype["points"].base)
-        for field, values in (("certificates", certificates), ("orbit_sizes", sizes)):
-            rows[field] = encode(values, self.row_dtype[field].base)
+        set_column(rows, "members", members)
+        set_column(rows, "walls", walls)
+        rows["degrees_below"] = below = sets.set_sizes(walls & members)
+        rows["degrees_above"] = sets.set_sizes(walls) - below
+        exact = {"points": self.points(members), "certificates": certificates, "orbit_sizes": sizes}
+        for field, values in exact.items():
+            set_column(rows, field, encode(values, self.row_dtype[field].base))
         return rows
 
 

@@ -6,26 +6,28 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from mpiwhale.engine.problem import Rows, Table, Verdicts
-from mpiwhale.exact.sets import SeenSets, SeenSetsPlain
+from mpiwhale.exact.sets import SeenSets, SeenSetsPlain, Sets
 from mpiwhale.store.format import Tally
-from mpiwhale.store.rows import joined
+from mpiwhale.store.rows import column, joined
 
 
 class VertexTable(Table):
     """Makes the row of each candidate when it first arrives, since every one is a vertex.
 
-    A candidate whose stabiliser is zero is an exclusion. Exclusions save most when they come first.
-    Their `weight` is their layer, and that of another candidate its parent's orbit modulo 2^64.
+    Candidates with a `weight` may repeat an earlier layer. It is their parent's orbit modulo 2^64.
+    Among them, one whose stabiliser is zero is an exclusion, and its weight is its layer.
+    Exclusions save most when they come first.
     """
 
     def __init__(
         self,
-        new_seen: Callable[[], SeenSets | SeenSetsPlain],
+        new_seen: Callable[[int], SeenSets | SeenSetsPlain],
         make_rows: Callable[[Rows], Rows],
         parents_layer: int,
+        expected_entries: int,
     ) -> None:
         self._new_seen, self._make_rows, self._parents_layer = new_seen, make_rows, parents_layer
-        self._seen = new_seen()
+        self._seen = new_seen(expected_entries)
         self._late_exclusions: list[Rows] = []
         self._hashes: list[Rows] = []
         self._rows: list[Rows] = []
@@ -36,19 +38,28 @@ class VertexTable(Table):
         return len(self._seen)
 
     def admit(self, candidates: Rows) -> Verdicts:
-        entries = np.empty(len(candidates), np.uint32)
-        places = self._seen.add(candidates["members"], entries)
-        exclusions: Rows = (candidates["stabiliser"] == 0).all(axis=1)
+        members = column(candidates, "members")
         if "weight" in (candidates.dtype.names or ()):
-            self._count_edges(candidates["weight"], exclusions, places, entries)
-        fresh = candidates.take(places[~exclusions[places]])
-        exclusions[places] = False
-        if exclusions.any():
-            self._late_exclusions.append(candidates["members"][exclusions])
+            places = self._add_among_exclusions(candidates, members)
+        else:
+            places = self._seen.add(members)
+        fresh = candidates.take(places)
         if len(fresh):
             self._hashes.append(fresh["hash"].copy())
             self._rows.append(self._make_rows(fresh))
         return np.ones(len(candidates), np.uint8)
+
+    def _add_among_exclusions(self, candidates: Rows, members: Sets) -> Rows:
+        """Add arrivals, and return the places of the new ones that are no exclusions."""
+        entries = np.empty(len(candidates), np.uint32)
+        places = self._seen.add(members, entries)
+        exclusions: Rows = (candidates["stabiliser"] == 0).all(axis=1)
+        self._count_edges(candidates["weight"], exclusions, places, entries)
+        fresh: Rows = places[~exclusions[places]]
+        exclusions[places] = False
+        if exclusions.any():
+            self._late_exclusions.append(members[exclusions])
+        return fresh
 
     def _count_edges(self, weights: Rows, exclusions: Rows, fresh: Rows, entries: Rows) -> None:
         """Count each arrival as an edge at every vertex of its parent's orbit."""
@@ -69,7 +80,7 @@ class VertexTable(Table):
         hashes = np.concatenate(self._hashes)
         self._rows, self._hashes = [], []
         if self._late_exclusions:
-            excluded = self._new_seen()
+            excluded = self._new_seen(0)
             excluded.add(np.concatenate(self._late_exclusions))
             kept = excluded.add(rows["members"])
             rows, hashes = rows.take(kept), hashes[kept]

@@ -61,6 +61,16 @@ def column(rows: Rows, name: str) -> NDArray[Any]:
     return _field_bytes(rows, name).copy().view(dtype.base).reshape(len(rows), *dtype.shape)
 
 
+def set_column(rows: Rows, name: str, values: NDArray[Any]) -> None:
+    """Fill a field of rows from an array, as quickly as `column` reads it."""
+    dtype = rows.dtype[name]
+    if dtype.shape and dtype.itemsize and len(rows):
+        packed = np.ascontiguousarray(values, dtype.base).reshape(len(rows), -1)
+        _field_bytes(rows, name)[...] = packed.view(f"V{dtype.itemsize}")[:, 0]
+    else:
+        rows[name] = values
+
+
 def copy_fields(source: Rows, target: Rows, names: Iterable[str]) -> Rows:
     """Copy the named fields into `target`, and return it."""
     for name in names:

@@ -14,15 +14,20 @@ INLINE int64_t bytes_of(int64_t bits) { return (bits + 7) / 8; }
 
 INLINE int64_t words_of(int64_t bits) { return (bits + 63) / 64; }
 
-/* Edges 64 · word onwards, with zeros past the end. */
-INLINE uint64_t word_of_set(const uint8_t *set, int64_t width, int64_t word) {
-    const uint8_t *bytes = set + 8 * word;
+INLINE uint64_t little_endian(const uint8_t *bytes, int count) {
     uint64_t bits = 0;
-    if (8 * word + 8 <= width) /* with a constant length, the loop is one load */
-        for (int i = 0; i < 8; i++) bits |= (uint64_t)bytes[i] << 8 * i;
-    else
-        for (int64_t i = 0; 8 * word + i < width; i++) bits |= (uint64_t)bytes[i] << 8 * i;
+    if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) memcpy(&bits, bytes, count);
+    else while (count--) bits = bits << 8 | bytes[count];
     return bits;
+}
+
+/* Edges 64 · word onwards, with zeros past the end. A short last word takes loads that overlap. */
+INLINE uint64_t word_of_set(const uint8_t *set, int64_t width, int64_t word) {
+    int64_t left = width - 8 * word;
+    if (left >= 8) return little_endian(set + 8 * word, 8);
+    if (width >= 8) return little_endian(set + width - 8, 8) >> 8 * (8 - left);
+    if (width >= 4) return little_endian(set, 4) | little_endian(set + width - 4, 4) << 8 * (width - 4);
+    return set[0] | set[width / 2] << 8 * (width / 2) | set[width - 1] << 8 * (width - 1);
 }
 
 /* Without the processor's instruction, the compiler's own count is a slow call. */
@@ -45,15 +50,16 @@ INLINE uint64_t mix(uint64_t x) { /* the finaliser of splitmix64 */
     return x ^ x >> 31;
 }
 
+INLINE void copy_both_ends(char *restrict to, const char *restrict from, size_t bytes, size_t end) {
+    memcpy(to, from, end);
+    memcpy(to + bytes - end, from + bytes - end, end);
+}
+
 /* For a few dozen bytes, moves that overlap are quicker than a call of memcpy. */
 INLINE void copy_short(void *restrict to, const void *restrict from, size_t bytes) {
-    if (bytes < 8 || bytes > 32) {
-        memcpy(to, from, bytes);
-    } else if (bytes < 16) {
-        memcpy(to, from, 8);
-        memcpy((char *)to + bytes - 8, (const char *)from + bytes - 8, 8);
-    } else {
-        memcpy(to, from, 16);
-        memcpy((char *)to + bytes - 16, (const char *)from + bytes - 16, 16);
-    }
+    if (bytes < 4 || bytes > 64) memcpy(to, from, bytes);
+    else if (bytes < 8) copy_both_ends(to, from, bytes, 4);
+    else if (bytes < 16) copy_both_ends(to, from, bytes, 8);
+    else if (bytes <= 32) copy_both_ends(to, from, bytes, 16);
+    else copy_both_ends(to, from, bytes, 32);
 }
