@@ -24,6 +24,8 @@ from mpiwhale.symmetry.group import find_symmetry
 _ROUND_SECONDS, _CANDIDATE_SECONDS, _BYTE_SECONDS = 3e-4, 5e-8, 4e-9
 #: Measured, for the model: the kernel's time for an edge of a row, and for an entry in a pivot.
 _EDGE_SECONDS, _ENTRY_SECONDS = 3e-8, 4e-9
+#: Measured: the columns of a tableau in a cone, for each dimension.
+_CONE_COLUMNS = 2
 #: Measured: what HDF5 takes for a file, and for the datasets of a layer.
 _FILE_BYTES, _LAYER_BYTES = 15_000, 3000
 #: Measured: while a layer is built, a row is in memory so many times, besides its table entry.
@@ -45,7 +47,7 @@ class EdgesUp(Graph):
         return Edges(parents, 1, *self._problem.canonical(ends))
 
     def arrive(self, vertices: NDArray[Any]) -> tuple[Rows, NDArray[Any]]:
-        rows = self._problem.rows(vertices)
+        rows = self._problem.stored_rows(vertices)
         return rows, rows["degrees_below"]
 
 
@@ -64,7 +66,7 @@ class AnyEdges(Graph):
         return Edges(parents, degrees[parents] / 2, *self._problem.canonical(ends))
 
     def arrive(self, vertices: NDArray[Any]) -> tuple[Rows, NDArray[Any]]:
-        rows = self._problem.rows(vertices)
+        rows = self._problem.stored_rows(vertices)
         return rows, sets.set_sizes(rows["walls"])
 
 
@@ -97,8 +99,9 @@ def model(job: Job, census: Census, order: int, words: int) -> Estimate:
         # As if only the first vertex's edges were in reach, and one more with each layer.
         nearby = general_position(rank + last_layer + 1, min(rank, last_layer + 1))
         vertices = min(vertices, order * nearby.vertices)
-    # A row takes about `rank` pivots on a tableau of `size` times `rank` entries.
-    seconds = size * (_EDGE_SECONDS + (rank * words) ** 2 * _ENTRY_SECONDS)
+    # A row takes about `rank` pivots. A large group nearly always has a cone, with few columns.
+    columns = min(size, _CONE_COLUMNS * rank) if order > size * rank else size
+    seconds = columns * (_EDGE_SECONDS + (rank * words) ** 2 * _ENTRY_SECONDS)
     if job.kernel == "plain":
         seconds *= PLAIN_SLOWNESS
     row_bytes = rank * (4 + 8 * words) + size // 4 + 12  # point, certificate, sets and degrees
@@ -126,7 +129,7 @@ def _whole(problem: GeneralProblem, census: Census, seconds: float) -> tuple[Lay
     random, enough = np.random.default_rng(0), time.process_time() + seconds / 8
     starts: list[Rows] = []
     while not starts or (len(starts) < _STARTS and time.process_time() < enough):
-        starts.append(problem.rows(np.atleast_2d(_random_vertex(problem, random))))
+        starts.append(problem.stored_rows(np.atleast_2d(_random_vertex(problem, random))))
     first = Sample(np.concatenate(starts), np.ones(len(starts)))
     steps = _STEPS if len(problem.symmetry.generators) else 0  # else each orbit is a pair
     samples = list(move(AnyEdges(problem, random), first, steps, seconds * 7 / 8, len(starts)))
@@ -163,11 +166,13 @@ def trial(job: Job, census: Census, problem: GeneralProblem, seconds: float) -> 
     else:
         size, sample = _partial(problem, census, last_layer, seconds)
 
-    def work(members: Rows) -> Rows:
-        return problem.expand(0, problem.broadcast_part(problem.rows(members)))
+    def work(canonical: Rows) -> Rows:
+        rows = problem.rows_of(problem.candidates(canonical, np.ones(len(canonical), np.int64)))
+        return problem.expand(0, problem.broadcast_part(rows))
 
     round_rows = problem.round_size(0, 1)[0]
-    repeated = sample.rows["members"][np.arange(2 * round_rows) % len(sample.rows)]
+    members = problem.canonical(sample.rows["members"])[0]
+    repeated = members[np.arange(2 * round_rows) % len(members)]
     tried = run_trial(work, repeated, seconds / 6)
     candidates = sum(map(len, tried.results)) / tried.rows_done
     loop = _ROUND_SECONDS / round_rows + candidates * _CANDIDATE_SECONDS + row_bytes * _BYTE_SECONDS

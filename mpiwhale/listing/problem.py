@@ -139,8 +139,7 @@ class GeneralProblem(VertexProblem):
         return attributes
 
     def first_layer(self) -> Rows:
-        base = self.orbits.canonical(np.zeros((1, self._width), np.uint8))
-        return self._make_rows(self._candidates(*base[:2]))
+        return self.stored_rows(np.zeros((1, self._width), np.uint8))
 
     def round_size(self, layer: int, ranks: int) -> tuple[int, int]:
         size, rank = self.zonotope.size + 1, self.zonotope.rank + 1
@@ -166,14 +165,14 @@ class GeneralProblem(VertexProblem):
         members, walls = column(parents, "members"), column(parents, "walls")
         if not self.lookback:
             ups = self.neighbours(members, self._ascent.walls_up(members, walls))
-            return self._candidates(*self.orbits.least(ups))
-        candidates = self._candidates(*self.orbits.canonical(self.neighbours(members, walls))[:2])
+            return self.candidates(*self.orbits.least(ups))
+        candidates = self.candidates(*self.orbits.canonical(self.neighbours(members, walls))[:2])
         candidates["weight"] = parents["weight"].repeat(sets.set_sizes(walls))
         return candidates
 
     def table(self, layer: int, expected_entries: int, parts: int) -> VertexTable:
         seen = sets.SeenSetsPlain if self._plain else sets.SeenSets
-        return VertexTable(partial(seen, self._width), self._make_rows, layer - 1, expected_entries)
+        return VertexTable(partial(seen, self._width), self.rows_of, layer - 1, expected_entries)
 
     def exclusions(self, layer: int, rows: Rows) -> Rows:
         exclusions = np.zeros(len(rows), self.candidate_dtype)
@@ -215,11 +214,16 @@ class GeneralProblem(VertexProblem):
         """Yield each vertex of the orbits of these once, in pieces. No two may share an orbit."""
         return self.orbits.stream(np.atleast_2d(members))
 
+    def stored_rows(self, members: Sets) -> Rows:
+        """Return the rows that a listing stores for the orbits of any vertices."""
+        return self.rows_of(self.candidates(*self.orbits.canonical(members)[:2]))
+
     def rows(self, members: Sets) -> Rows:
         """Return the rows of any vertices, canonical or not."""
         return self._fill(members, *self.solver.solve(members), self.canonical(members)[1])
 
-    def _candidates(self, members: Sets, stabilisers: Exact) -> Rows:
+    def candidates(self, members: Sets, stabilisers: Exact) -> Rows:
+        """Return the candidates for canonical vertices, as `Orbits.least` gives them."""
         candidates = np.zeros(len(members), self.candidate_dtype)
         candidates["hash"] = self.hashes(members)
         set_column(candidates, "members", members)
@@ -230,7 +234,8 @@ class GeneralProblem(VertexProblem):
             limbs[:, 0] = stabilisers
         return candidates
 
-    def _make_rows(self, candidates: Rows) -> Rows:
+    def rows_of(self, candidates: Rows) -> Rows:
+        """Return the rows of candidates."""
         stabilisers = from_limbs(np.ascontiguousarray(candidates["stabiliser"]))
         members = column(candidates, "members")
         fixing: Fixing | None

@@ -99,10 +99,12 @@ class _Graph:
             for j, colour in enumerate(edge_colours)
             for _ in "+-"
         ]
-        self.links: list[Sequence[int]] = []
-        for j in range(self.size):
-            pair = self.node("pair")
-            self.links += [(pair, 2 * j), (pair, 2 * j + 1)]
+        self._links: list[NDArray[np.int64]] = []
+        pairs = np.repeat([self.node("pair") for _ in range(self.size)], 2)
+        self.add_links(np.stack([pairs, np.arange(2 * self.size)], axis=1))
+
+    def add_links(self, pairs: Any) -> None:
+        self._links.append(np.asarray(pairs, np.int64))
 
     def node(self, colour: Hashable) -> int:
         self.colours.append(colour)
@@ -115,7 +117,8 @@ class _Graph:
         numbers: dict[Hashable, int] = {}
         colours = [numbers.setdefault(colour, len(numbers)) for colour in self.colours]
         try:
-            generators = Graph(len(colours), self.links).automorphism_group(sh="fsm", color=colours)
+            graph = Graph(len(colours), np.concatenate(self._links))
+            generators = graph.automorphism_group(sh="fsm", color=colours)
         except SystemError as error:  # what igraph makes of a signal in its search
             raise error.__cause__ or error from None
         return [images[: 2 * self.size : 2] for images in generators]
@@ -148,7 +151,7 @@ def _coordinate_symmetries(zonotope: ReducedZonotope, *, up_to_sign: bool) -> li
                 holders[value].append(end)
         for value, holding in holders.items():
             entry = graph.node(("entry", value))
-            graph.links += [(entry, other) for other in (coordinate, *holding)]
+            graph.add_links([(entry, other) for other in (coordinate, *holding)])
     return graph.automorphisms()
 
 
@@ -180,21 +183,23 @@ def _linear_symmetries(zonotope: ReducedZonotope) -> list[list[int]]:
             f"{zonotope.size:,} generators so alike are too many to search for the full "
             "symmetry: give a group, or use symmetry 'coordinates'"
         )
+    if np.abs(edges).max() * np.abs(duals).max() * zonotope.rank < 2**63:
+        edges, duals = edges.astype(np.int64), duals.astype(np.int64)
     products = edges[anchors].dot(duals.T)
-    codes = {size: code for code, size in enumerate(sorted({0, *np.abs(products).flat}))}
-    coded = np.array([[codes[abs(product)] for product in row] for row in products])
+    codes, coded = np.unique(np.append(np.abs(products), 0), return_inverse=True)
+    coded = coded[:-1].reshape(products.shape)
     negative = (products < 0).astype(np.int64)
     graph = _Graph(zonotope, lengths)
     # Links have no colours, so each bit of a product's code gets its own copy of the nodes.
     for bit in range((len(codes) - 1).bit_length()):
         first = len(graph.colours)
-        graph.links += [(node, graph.node(("bit", bit))) for node in range(2 * zonotope.size)]
+        graph.add_links([(node, graph.node(("bit", bit))) for node in range(2 * zonotope.size)])
         rows, others = np.nonzero(coded >> bit & 1)
         sources, targets = 2 * np.array(anchors)[rows], 2 * others + negative[rows, others]
         # Between two anchors, one link is enough.
         wanted = (sources >> 1 < others) | ~np.isin(others, anchors)
         pairs = np.stack([sources, targets], axis=1)[wanted]
-        graph.links += (first + np.concatenate([pairs, pairs ^ 1])).tolist()
+        graph.add_links(first + np.concatenate([pairs, pairs ^ 1]))
     return graph.automorphisms()
 
 

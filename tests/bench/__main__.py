@@ -8,6 +8,8 @@ PARTS = (
     "whale",
     "scaling",
     "nine",
+    "zonotopes",
+    "threshold",
     "peers",
     "geometry",
     "cores",

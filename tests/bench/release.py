@@ -62,7 +62,8 @@ def _run(words, code, folder):
     return result.stdout, seconds
 
 
-def _time_command(text, code, folder, ranks=None):
+def time_command(text, code, folder, ranks=None):
+    """Return the wall time of a command of the version in `code`."""
     for output in folder.glob("out.*"):
         output.unlink()
     return _run(command(*text.split(), ranks=ranks), code, folder)[1]
@@ -76,9 +77,9 @@ def _timers():
     """Return, by the job's name, a function that times it for a version in a folder."""
     timers = {}
     for name, text in jobs.COMMANDS.items():
-        timers[name] = partial(_time_command, text)
+        timers[name] = partial(time_command, text)
         if name in jobs.ON_TWO_RANKS:
-            timers[f"{name}, 2 ranks"] = partial(_time_command, text, ranks=2)
+            timers[f"{name}, 2 ranks"] = partial(time_command, text, ranks=2)
     return timers | {name: partial(_time_call, text) for name, text in jobs.CALLS.items()}
 
 
