@@ -83,7 +83,7 @@ def move(graph: Graph, sample: Sample, steps: int, seconds: float, least: int) -
         started = time.process_time()
         sample = _step(graph, sample, size, random)
         yield sample
-        if (now := time.process_time()) > deadline:
+        if (now := time.process_time()) > deadline or not len(sample.rows):
             return
         # The time of one more step is held back, so that the last one is reached.
         seconds_per_row = max(now - started, 1e-6) / len(sample.rows)
@@ -107,8 +107,13 @@ def first_layers(
 
     If the time runs out before it, the totals go on as a power of the layer.
     """
-    vertices, rows = [], []
-    for sample in move(graph, Sample(first, np.ones(1)), last_layer, seconds, _LEAST_SAMPLES):
+    vertices: list[float] = []
+    rows: list[float] = []
+    sample = Sample(first, np.ones(1))
+    for moved in move(graph, sample, last_layer, seconds, _LEAST_SAMPLES):
+        if not len(moved.rows):  # the listing ends before its last layer
+            return Layers(sum(vertices), sum(rows)), sample
+        sample = moved
         vertices.append(float(sample.vertices().sum()))
         rows.append(float(sample.weights.sum()))
     reached, half = len(vertices), len(vertices) // 2

@@ -36,19 +36,20 @@ _STARTS, _STEPS = 64, 24
 
 
 class EdgesUp(Graph):
-    """Has the edges that lead to the next layer. The problem's group must be graded."""
+    """Has the edges that lead to the next layer. The problem must need no `lookback`."""
 
     def __init__(self, problem: GeneralProblem) -> None:
         self._problem = problem
 
     def follow(self, rows: Rows) -> Edges:
-        ends = self._problem.neighbours(rows["members"], rows["walls"] & ~rows["members"])
-        parents = np.arange(len(rows)).repeat(rows["degrees_above"])
+        ups = self._problem.walls_down_and_up(rows)[1]
+        ends = self._problem.neighbours(rows["members"], ups)
+        parents = np.arange(len(rows)).repeat(sets.set_sizes(ups))
         return Edges(parents, 1, *self._problem.canonical(ends))
 
     def arrive(self, vertices: NDArray[Any]) -> tuple[Rows, NDArray[Any]]:
         rows = self._problem.stored_rows(vertices)
-        return rows, rows["degrees_below"]
+        return rows, sets.set_sizes(self._problem.walls_down_and_up(rows)[0])
 
 
 class AnyEdges(Graph):
@@ -142,11 +143,11 @@ def _partial(
 ) -> tuple[Layers, Sample]:
     """Return the size of the first layers, and rows of the last one."""
     graded = problem
-    if not problem.graded:  # its edges lead neither up nor down, so a subgroup stands in
+    if problem.lookback:  # its rows do not tell which edges lead up, so a subgroup stands in
         groups = (find_symmetry(problem.zonotope, name) for name in ("coordinates", "none"))
         graded = GeneralProblem(next(group for group in groups if group.graded), problem.kernel)
     found, last = first_layers(EdgesUp(graded), graded.first_layer(), last_layer, seconds)
-    if problem.graded:
+    if not problem.lookback:
         vertices, orbit_size = min(found.vertices, census.vertices), found.vertices / found.rows
     else:  # each image of the first vertex has such layers round it, and they overlap by chance
         pairs = Sample(problem.first_layer(), np.ones(1)).vertices()[0] / 2

@@ -14,17 +14,17 @@ class Ascent:
     """Sorts walls by the distances to the origins, with no look at the vertices behind them."""
 
     def __init__(self, origins: Sets, size: int, cone: Cone | None) -> None:
-        on_mirrors = np.zeros(size, bool)
-        higher, lower = np.empty(0, np.int64), np.empty(0, np.int32)
+        on_mirrors, lower = np.zeros(size, bool), np.empty((2 * size, 0), np.int32)
         if cone:
             on_mirrors[[edge // 2 for edge in cone.root_edges.values()]] = True
-            sides = np.stack([cone.sides, -cone.sides], axis=2).reshape(len(cone.roots), -1)
-            higher, roots = np.nonzero(sides.T > 0)
-            lower = cone.reflections[roots, higher]
+            lowers = np.stack([cone.sides > 0, cone.sides < 0], axis=2).reshape(-1, 2 * size)
+            lowers[list(cone.root_edges)] = False  # these fix no vertex
+            images = np.where(lowers, cone.reflections, np.arange(2 * size, dtype=np.int32) ^ 1)
+            first = np.argsort(~lowers, axis=0, kind="stable")[: lowers.sum(axis=0).max()]
+            lower = np.ascontiguousarray(np.take_along_axis(images, first, axis=0).T)
         self._ascent = _C.Ascent(
             width=origins.shape[1], origin_count=len(origins), origins=origins,
-            on_mirrors=pack(on_mirrors), lower=lower,
-            first_lower=np.searchsorted(higher, np.arange(2 * size + 1)).astype(np.int32),
+            on_mirrors=pack(on_mirrors), list_length=lower.shape[1], lower=lower,
         )  # fmt: skip
 
     def walls_up(self, members: Sets, walls: Sets) -> Sets:
@@ -33,11 +33,11 @@ class Ascent:
         _C.walls_up(self._ascent, members, walls, len(walls), ups)
         return ups
 
-    def steps(self, members: Sets, walls: Sets) -> NDArray[np.int64]:
-        """Return how many of each vertex's walls lead down, and how many up."""
-        steps = np.empty((len(walls), 2), np.int64)
-        _C.count_steps(self._ascent, members, walls, len(walls), steps)
-        return steps
+    def sort(self, members: Sets, walls: Sets) -> tuple[Sets, Sets]:
+        """Return all walls that lead down, and all that lead up."""
+        downs, ups = np.empty_like(walls), np.empty_like(walls)
+        _C.sort_walls(self._ascent, members, walls, len(walls), downs, ups)
+        return downs, ups
 
 
 class PlainAscent:
@@ -65,7 +65,7 @@ class PlainAscent:
         rises, stays = self._rises(members, walls)
         return pack((rises > 0) & stays)
 
-    def steps(self, members: Sets, walls: Sets) -> NDArray[np.int64]:
-        """Do as `Ascent.steps` does."""
+    def sort(self, members: Sets, walls: Sets) -> tuple[Sets, Sets]:
+        """Do as `Ascent.sort` does."""
         rises = self._rises(members, walls)[0]
-        return np.stack([(rises < 0).sum(axis=1), (rises > 0).sum(axis=1)], axis=1)
+        return pack(rises < 0), pack(rises > 0)

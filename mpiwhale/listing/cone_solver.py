@@ -14,7 +14,7 @@ from mpiwhale.listing.kernel import VertexSolver, sum_triples
 from mpiwhale.listing.start import starting_tableau
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.native.loader import Library
-from mpiwhale.numbers.vectors import independent_rows
+from mpiwhale.numbers.vectors import independent_rows, primitive
 from mpiwhale.symmetry.cone import Cone, Fixing
 
 _C = Library("listing")
@@ -30,7 +30,8 @@ class ConeSolver:
         self._mirrors = [i for i in range(count) if i not in cone.root_edges]
         signed = cone.root_edges | {i: 2 * (size + n) for n, i in enumerate(self._mirrors)}
         self._signed_roots = np.array([signed[i] for i in range(count)])
-        normals = [*zonotope.normals, *(cone.roots[i] for i in self._mirrors)]
+        mirrors = zonotope.on_axes([cone.roots[i] for i in self._mirrors])
+        normals = [*zonotope.normals, *map(primitive, mirrors)]
         first = [*(self._signed_roots // 2).tolist(), *zonotope.basis]
         basis = [first[i] for i in independent_rows([normals[j] for j in first])]
         self.start = starting_tableau(normals, basis)

@@ -192,9 +192,13 @@ class GeneralProblem(VertexProblem):
         for degree in np.flatnonzero(vertices).tolist():
             tally["vertices", layer, degree] = int(vertices[degree])
         if not self.lookback:
-            steps = self._ascent.steps(column(rows, "members"), column(rows, "walls"))
-            tally["down", layer], tally["up", layer] = map(int, sizes.dot(steps))
+            for way, walls in zip(("down", "up"), self.walls_down_and_up(rows), strict=True):
+                tally[way, layer] = int(sizes.dot(sets.set_sizes(walls)))
         return tally
+
+    def walls_down_and_up(self, rows: Rows) -> tuple[Sets, Sets]:
+        """Return the walls that lead to the layers before and after. It needs no `lookback`."""
+        return self._ascent.sort(column(rows, "members"), column(rows, "walls"))
 
     def hashes(self, members: Sets) -> NDArray[np.uint64]:
         """Return the hashes by which a layer is ordered, before its `members`."""

@@ -41,7 +41,7 @@ class Cone:
     def __init__(self, symmetry: Symmetry, system: RootSystem) -> None:
         self._symmetry, self._system = symmetry, system
         self._simple = system.simple_roots()
-        #: The simple roots, on the zonotope's axes.
+        #: The simple roots, in the user's coordinates.
         self.roots = [root.vector for root in self._simple]
         #: For each, its reflection of the signed edges, and its product's sign with each edge.
         self.reflections = np.array([root.reflection for root in self._simple])

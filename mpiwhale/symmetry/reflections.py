@@ -22,7 +22,7 @@ class SimpleRoot(NamedTuple):
     """Describes one mirror of the fundamental cone."""
 
     pair: Pair
-    #: The root on the zonotope's axes, as coprime integers.
+    #: The root in the user's coordinates, as coprime integers.
     vector: Integers
     #: The reflection, as a permutation of the signed edges.
     reflection: Permutations
@@ -41,6 +41,7 @@ class RootSystem:
         self._symmetry, zonotope = symmetry, symmetry.zonotope
         edges, duals = invariant_form(zonotope.on_axes(zonotope.edges))
         self._edges, self._duals = _with_negatives(edges), _with_negatives(duals)
+        self._whole_edges = _with_negatives(np.array(zonotope.edges, object))
         # One integer stands for an edge or a root. It is linear, and has the lexicographic sign.
         radix = 4 * np.abs(edges).max() + 1
         powers = np.array([radix**power for power in reversed(range(zonotope.rank))], object)
@@ -62,7 +63,7 @@ class RootSystem:
         return pair if self.is_positive(pair) else pair[::-1]
 
     def _vector(self, pair: Pair) -> Integers:
-        return primitive((self._edges[pair[0]] - self._edges[pair[1]]).tolist())
+        return primitive((self._whole_edges[pair[0]] - self._whole_edges[pair[1]]).tolist())
 
     def _square(self, pair: Pair) -> int:
         """Return a root's product with itself. The two edges of a pair are equally long."""

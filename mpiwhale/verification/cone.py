@@ -51,7 +51,7 @@ class ConeChecker:
         from flint import fmpz_mat
 
         zonotope = symmetry.zonotope
-        edges, roots = (np.array(x, object) for x in (zonotope.on_axes(zonotope.edges), cone.roots))
+        edges, roots = (np.array(zonotope.on_axes(x), object) for x in (zonotope.edges, cone.roots))
         matrix: Any = fmpz_mat(edges.tolist())
         solved = (matrix.transpose() * matrix).solve(fmpz_mat(roots.T.tolist())).numer_denom()[0]
         duals = np.array([list(map(int, row)) for row in solved.tolist()], object)

@@ -6,10 +6,12 @@ from pathlib import Path
 import mpiwhale
 from mpiwhale.symmetry.names import SYMMETRIES
 from tests.listing.cases import seeded_zonotope
+from tests.listing.mirrored import mirrored_zonotope
 
 
 def sources():
     seeded = {f"seed{seed}": seeded_zonotope(seed) for seed in range(200, 208)}
+    seeded |= {f"mirrored{seed}": mirrored_zonotope(seed, 9)[0] for seed in (8, 12, 14)}
     return seeded | {"zero": [[0, 0]], "nothing": [], "threshold": "threshold:4"}
 
 

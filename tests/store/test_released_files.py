@@ -3,6 +3,7 @@
 import shutil
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import mpiwhale
@@ -65,3 +66,45 @@ def test_a_checkpoint_of_faces_and_orbits_goes_on(second):
     count = mpiwhale.count(7, second / "faces7.h5", faces=True, orbits=True)
     assert (count.faces[-1], count.orbits) == (9587466, TOTALS[7][2])
     assert [run.get("part") for run in count.runs] == ["orbits", "faces", None, None]
+
+
+def stored_points(path):
+    with mpiwhale.open(path) as result:
+        return np.concatenate([layer.points for layer in result.chunks()]).tolist()
+
+
+def test_a_listing_that_began_without_a_cone_keeps_its_canonical_vertices(second, caplog):
+    caplog.set_level("INFO", "mpiwhale")
+    old, new = second / "threshold5.h5", second / "new.h5"
+    mpiwhale.generate("threshold:5", new, symmetry="full")
+    assert mpiwhale.verify(old, count=True).stored == 21
+    assert stored_points(old) != stored_points(new)
+    for path in (old, new):
+        points = stored_points(path)
+        with mpiwhale.open(path) as result:
+            for point in stored_points(old)[::4] + stored_points(new)[::4]:
+                canonical = result.find(point).canonical.tolist()
+                assert canonical in points and (canonical == point) == (point in points)
+
+    mpiwhale.generate("threshold:5", second / "partial-threshold5.h5", symmetry="full")
+    assert stored_points(second / "partial-threshold5.h5") == stored_points(old)
+    mpiwhale.generate(
+        "threshold:5", second / "totals-threshold5.h5", symmetry="full", keep="totals"
+    )
+    digests = (
+        run_json("info", path, "--digests") for path in (old, second / "totals-threshold5.h5")
+    )
+    assert next(digests) == next(digests)
+    assert caplog.text.count("begun without a cone") == 2 and "resuming" in caplog.text
+
+
+def test_listings_in_a_cone_open_and_go_on(tmp_path):
+    files = shutil.copytree(ROOT / "tests/data/format-3", tmp_path / "files")
+    assert mpiwhale.verify(files / "whale5.h5").vertices == TOTALS[5][0]
+    mpiwhale.generate("whale:5", files / "anew.h5", symmetry="full")
+    assert stored_points(files / "whale5.h5") == stored_points(files / "anew.h5")
+    summary = mpiwhale.generate(
+        "threshold:5", files / "threshold5.h5", symmetry="full", keep="totals"
+    )
+    assert len(summary.runs) > 1
+    assert mpiwhale.verify(files / "threshold5.h5", count=True).vertices == 94572

@@ -42,10 +42,9 @@ def test_it_has_the_summary_and_the_digests_of_the_rows(source, symmetry, comman
     assert command("table", "totals.h5", "--sizes") == command("table", "rows.h5", "--sizes")
     largest = kept("totals.h5")
     with h5py.File("rows.h5") as file, h5py.File("totals.h5") as small:
-        assert not len(small["layers"]) and (
-            file.attrs["format_version"],
-            small.attrs["format_version"],
-        ) == (1, 2)
+        versions = (3, 3) if "cone" in json.loads(file.attrs["problem"]) else (1, 2)
+        assert (file.attrs["format_version"], small.attrs["format_version"]) == versions
+        assert not len(small["layers"])
         for layer, certificate in zip(largest["layers"], largest["certificates"], strict=True):
             assert certificate in file[f"layers/{layer:04d}/certificates"][...].tolist()
     degrees = np.add(largest["degrees_below"], largest["degrees_above"])

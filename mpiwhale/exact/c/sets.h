@@ -30,6 +30,24 @@ INLINE uint64_t word_of_set(const uint8_t *set, int64_t width, int64_t word) {
     return set[0] | set[width / 2] << 8 * (width / 2) | set[width - 1] << 8 * (width - 1);
 }
 
+INLINE void store_little_endian(uint8_t *bytes, int count, uint64_t bits) {
+    if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) memcpy(bytes, &bits, count);
+    else for (int i = 0; i < count; i++) bytes[i] = (uint8_t)(bits >> 8 * i);
+}
+
+INLINE void store_word(uint8_t *set, int64_t width, int64_t word, uint64_t bits) {
+    int64_t left = width - 8 * word;
+    set += 8 * word;
+    if (left >= 8) {
+        store_little_endian(set, 8, bits);
+    } else if (left >= 4) {
+        store_little_endian(set, 4, bits);
+        store_little_endian(set + left - 4, 4, bits >> 8 * (left - 4));
+    } else {
+        for (int64_t byte = 0; byte < left; byte++) set[byte] = (uint8_t)(bits >> 8 * byte);
+    }
+}
+
 /* Without the processor's instruction, the compiler's own count is a slow call. */
 INLINE int64_t count_bits(uint64_t x) {
     x -= x >> 1 & 0x5555555555555555u;
