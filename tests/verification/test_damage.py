@@ -8,7 +8,13 @@ import numpy as np
 import pytest
 
 import mpiwhale
+from mpiwhale.exact.sets import unpack
 from mpiwhale.store.reader import LayerFile
+from mpiwhale.symmetry.cone import Cone
+from mpiwhale.symmetry.reflections import RootSystem
+from mpiwhale.verification.checker import Flaw
+from mpiwhale.verification.cone import ConeChecker
+from tests.support.problems import general_problem
 from tests.support.running import refusal, run_json
 from tests.verification.damage import edited, problem_of
 
@@ -284,3 +290,45 @@ def test_all_ranks_name_the_same_first_row(copy):
 def test_ranks_agree_on_a_sound_file(originals, name):
     alone = mpiwhale.verify(originals / name, count=True).as_dict()
     assert run_json("verify", originals / name, "--count", ranks=3) == alone
+
+
+def test_a_row_outside_the_cone(copy):
+    with edited(path := copy("full"), totals=True) as layers:
+        problem = general_problem("whale:5", "full")
+        row = layers[widest(layers)][:1]
+        images = np.concatenate(list(problem.orbit(row["members"])))
+        is_outside = (problem.cone.dominant(images)[0] != images).any(axis=1)
+        is_least = (problem.orbits.least(images)[0] == images).all(axis=1)
+        row[...] = problem.rows(images[is_outside & is_least][:1])
+    assert_refused(path, "row 0: its point is not canonical")
+
+
+@pytest.mark.parametrize("is_wall", [0, 1])
+def test_a_wrong_wall_along_a_root(is_wall, tmp_path):
+    mpiwhale.generate("primitive:inf,4,1", path := tmp_path / "out.h5", symmetry="full")
+    edge = min(general_problem("primitive:inf,4,1", "full").cone.root_edges.values()) // 2
+    with edited(path, totals=True) as layers:
+        rows = next(r for r in layers.values() if unpack(r["walls"], 40)[0, edge] == is_wall)
+        rows["walls"][0, edge // 8] ^= 1 << edge % 8
+        way = "degrees_below" if unpack(rows["members"], 40)[0, edge] else "degrees_above"
+        rows[way][0] = int(rows[way][0]) + 1 - 2 * is_wall
+    assert_refused(path, f"it is wrong about the wall {edge}|its degrees are impossible")
+
+
+@pytest.mark.parametrize("fault", ["a root is lost", "a root is turned", "a symmetry is lost"])
+def test_a_faulty_search_for_the_cone_is_noticed(fault, copy, monkeypatch):
+    found = RootSystem.simple_roots
+
+    def simple_roots(system):
+        first, *others = found(system)
+        turned = first._replace(vector=tuple(-x for x in first.vector))
+        return {"a root is lost": others, "a root is turned": [turned, *others]}[fault]
+
+    if fault == "a symmetry is lost":
+        monkeypatch.setattr(Cone, "rest", property(lambda cone: cone.reflections[:0]))
+    else:
+        monkeypatch.setattr(RootSystem, "simple_roots", simple_roots)
+    problem = general_problem("whale:5", "full")
+    with pytest.raises(Flaw, match="not a fundamental cone"):
+        ConeChecker(problem.symmetry, problem.cone, problem.orbits.cosets.order)
+    assert_refused(copy("full"), "its description is damaged")
