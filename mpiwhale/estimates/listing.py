@@ -174,6 +174,7 @@ def trial(job: Job, census: Census, problem: GeneralProblem, seconds: float) -> 
     round_rows = problem.round_size(0, 1)[0]
     members = problem.canonical(sample.rows["members"])[0]
     repeated = members[np.arange(2 * round_rows) % len(members)]
+    work(members[:0])  # what is set up on first use is no cost of a row
     tried = run_trial(work, repeated, seconds / 6)
     candidates = sum(map(len, tried.results)) / tried.rows_done
     loop = _ROUND_SECONDS / round_rows + candidates * _CANDIDATE_SECONDS + row_bytes * _BYTE_SECONDS

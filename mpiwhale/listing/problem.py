@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpiwhale.engine.problem import Rows
-from mpiwhale.errors import InputError
 from mpiwhale.exact import sets
 from mpiwhale.exact.columns import column_type, decode, encode
 from mpiwhale.exact.limbs import Exact, from_limbs, limbs_for, to_limbs
@@ -25,20 +24,16 @@ from mpiwhale.listing.kernel import VertexSolver, sum_triples
 from mpiwhale.listing.known import KnownVertices, table_bytes
 from mpiwhale.listing.plain import PlainVertexSolver
 from mpiwhale.listing.points import PointSums
+from mpiwhale.listing.spec import describe, described_symmetry, require_equal
 from mpiwhale.listing.start import starting_tableau
 from mpiwhale.listing.table import VertexTable
 from mpiwhale.listing.totals import VertexProblem
 from mpiwhale.model.reduced import ReducedZonotope
-from mpiwhale.model.zonotope import unchecked_zonotope
 from mpiwhale.native.loader import resolve_kernel
-from mpiwhale.numbers.parsing import parse_number
-from mpiwhale.numbers.printing import format_number
-from mpiwhale.numbers.vectors import Vector
 from mpiwhale.store.format import Tally
 from mpiwhale.store.rows import RowLayout, column, copy_fields, set_column
 from mpiwhale.symmetry.cone import Cone, Fixing, find_cone
-from mpiwhale.symmetry.given import check_images
-from mpiwhale.symmetry.group import Symmetry, find_symmetry, symmetry_from_images
+from mpiwhale.symmetry.group import Symmetry, find_symmetry
 from mpiwhale.symmetry.orbits import Orbits
 
 WORK_PER_ROUND = 2**23  # parents times entries of the tableau times products for each
@@ -91,22 +86,8 @@ class GeneralProblem(VertexProblem):
 
     @cached_property
     def spec(self) -> dict[str, Any]:  # type: ignore[override]
-        """The JSON that describes the zonotope in its file. Numbers that may be long are text."""
-        zonotope, given = self.zonotope, self.zonotope.given
-        return {
-            "kind": "zonotope",
-            "dimension": given.dimension,
-            "symmetry": self.symmetry.name,
-            "affine": given.affine,
-            "generators": list(map(_texts, given.generators)),
-            "centre": None if given.centre is None else _texts(given.centre),
-            "denominator": format_number(zonotope.denominator),
-            "edges": list(map(_texts, zonotope.edges)),
-            "base": _texts(zonotope.base),
-            "group": self.symmetry.generators[:, ::2].tolist(),
-            "group_order": format_number(self.orbits.order),
-            "graded": self.graded,
-        } | ({"cone": list(map(_texts, self.cone.roots))} if self.cone else {})
+        """The JSON that describes the listing in its file."""
+        return describe(self.symmetry, self.orbits.order, self.cone)
 
     @cached_property
     def _ascent(self) -> Ascent | PlainAscent:
@@ -260,8 +241,8 @@ class GeneralProblem(VertexProblem):
         set_column(rows, "walls", walls)
         rows["degrees_below"] = below = sets.set_sizes(walls & members)
         rows["degrees_above"] = sets.set_sizes(walls) - below
-        exact = {"points": self.points(members), "certificates": certificates, "orbit_sizes": sizes}
-        for field, values in exact.items():
+        set_column(rows, "points", self.points.column(members, self.row_dtype["points"].base))
+        for field, values in (("certificates", certificates), ("orbit_sizes", sizes)):
             set_column(rows, field, encode(values, self.row_dtype[field].base))
         return rows
 
@@ -274,32 +255,9 @@ def general_problem(
     return GeneralProblem(group, kernel, find_cone(group))
 
 
-def _texts(vector: Vector) -> list[str]:
-    return list(map(format_number, vector))
-
-
-def _numbers(texts: list[str], dimension: int) -> Vector:
-    if len(texts) != dimension:
-        raise ValueError(f"a vector has {len(texts)} entries in dimension {dimension}")
-    return tuple(map(parse_number, texts))
-
-
 def problem_from_spec(spec: dict[str, Any], kernel: str = "auto") -> GeneralProblem:
     """Return the problem of a file. Its group is checked, and all that follows is recomputed."""
-    try:
-        given = unchecked_zonotope(
-            generators=tuple(_numbers(row, spec["dimension"]) for row in spec["generators"]),
-            dimension=spec["dimension"],
-            centre=None if spec["centre"] is None else _numbers(spec["centre"], spec["dimension"]),
-            affine=spec["affine"],
-        )
-        zonotope = ReducedZonotope(given)
-        check_images(zonotope, spec["group"])
-        symmetry = symmetry_from_images(zonotope, spec["symmetry"], spec["group"])
-    except (KeyError, IndexError, TypeError, ValueError) as error:
-        raise InputError(f"the description of the zonotope is damaged: {error}") from None
+    symmetry = described_symmetry(spec)
     problem = GeneralProblem(symmetry, kernel, find_cone(symmetry) if "cone" in spec else None)
-    for key, value in problem.spec.items():
-        if spec.get(key) != value:
-            raise InputError(f"the description of the zonotope is damaged: '{key}' does not fit")
+    require_equal(spec, problem.spec)
     return problem

@@ -221,8 +221,9 @@ def test_the_table_is_only_for_few_vertices_on_few_processes():
 
 @pytest.mark.parametrize(
     ("count", "dimension", "bits"),
-    [(30, 7, 3), (21, 3, 61), (9, 2, 58), (3, 1, 61), (17, 13, 200), (300, 14, 9), (900, 5, 600)],
-)
+    [(30, 7, 3), (21, 3, 61), (9, 2, 58), (3, 1, 61), (17, 13, 200), (300, 14, 9), (900, 5, 600),
+     (3, 5, 13), (3, 5, 14), (40, 9, 26), (3, 5, 30), (3, 1, 2)],
+)  # fmt: skip
 def test_points_match_their_plain_twin(count, dimension, bits):
     rows = random_rows(random.Random(bits), count, dimension, bits)
     zonotope = ReducedZonotope(as_zonotope([[abs(row[0]), *row[1:]] for row in rows]))

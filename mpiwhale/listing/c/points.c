@@ -39,8 +39,8 @@ INLINE void add_up(const SumTable *table, const uint8_t *sets, int64_t count, Li
 EXPORT(void, sum_sets, (const SumTable *table, const uint8_t *sets, int64_t count, Limb *sums)) {
 #define IN_DIMENSION(n) case n: return add_up(table, sets, count, sums, 8, n, 1)
     switch (table->bits == 8 && table->limbs == 1 ? table->dimension : 0) { /* sums in registers */
-        IN_DIMENSION(3); IN_DIMENSION(4); IN_DIMENSION(5); IN_DIMENSION(6); IN_DIMENSION(7);
-        IN_DIMENSION(8); IN_DIMENSION(9); IN_DIMENSION(10); IN_DIMENSION(11); IN_DIMENSION(12);
+        IN_DIMENSION(1); IN_DIMENSION(2); IN_DIMENSION(3); IN_DIMENSION(4); IN_DIMENSION(5);
+        IN_DIMENSION(6); IN_DIMENSION(7); IN_DIMENSION(8);
     }
     add_up(table, sets, count, sums, table->bits, table->dimension, table->limbs);
 }
