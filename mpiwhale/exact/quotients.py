@@ -10,7 +10,7 @@ from mpiwhale.exact.limbs import from_limbs
 from mpiwhale.numbers.arrays import simplest_values
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Quotients:
     """Rows of integers in limbs. In some of the columns they stand over a denominator."""
 

@@ -1,5 +1,7 @@
 """The facets of a zonotope as inequalities, and its volume."""
 
+from __future__ import annotations  # or each call would evaluate those of its inner functions
+
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -137,15 +139,20 @@ def _finished(zonotope: ReducedZonotope, dtype: Dtype, crew: Crew, finish: Finis
         yield finish(_inequalities(zonotope, np.array(slabs, object), dtype))
 
 
+def _as_arrays(rows: Quotients) -> Inequalities:
+    offsets = simplest_values(from_limbs(rows.limbs[:, -1]), rows.denominator)
+    if rows.limbs.shape[2] > 1 and (half := from_limbs(rows.limbs[::2, :-1])).dtype == object:
+        # Negating long integers is quicker than converting them.
+        return np.stack([half, -half], axis=1).reshape(len(rows), -1), offsets
+    return from_limbs(rows.limbs[:, :-1]), offsets
+
+
 def facet_batches(
     zonotope: ReducedZonotope, dtype: Dtype = None, crew: Crew = ALONE
 ) -> Iterator[Inequalities]:
     """Yield (A, b) with A·x ≤ b. Rows 2k and 2k + 1 are opposite, and the equations come last."""
     for batch in _finished(zonotope, dtype, crew, unchanged):
-        if isinstance(batch, Quotients):
-            offsets = simplest_values(from_limbs(batch.limbs[:, -1]), batch.denominator)
-            batch = from_limbs(batch.limbs[:, :-1]), offsets
-        yield batch
+        yield _as_arrays(batch) if isinstance(batch, Quotients) else batch
 
 
 def _as_table(finish: Finish, batch: Batch) -> Any:

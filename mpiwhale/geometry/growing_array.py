@@ -32,6 +32,9 @@ class GrowingArray:
     def add(self, batch: NDArray[Any]) -> None:
         """Append a copy of the rows."""
         end = self._count + len(batch)
+        if self._rows is None and end == self._bound:
+            self._rows, self._count = batch.copy(), end
+            return
         if self._rows is None:
             most = self._bound if self._is_reached else FIRST_BYTES // batch[:1].nbytes
             self._rows = np.empty((min(self._bound, most), *batch.shape[1:]), batch.dtype)

@@ -1,5 +1,7 @@
 """Calls the compiled walk and its helpers. Each call is short, so Ctrl-C is obeyed."""
 
+from __future__ import annotations  # or each call would evaluate those of its inner functions
+
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -77,10 +79,12 @@ def _walk(
     )  # fmt: skip
     state = np.zeros(_C.walk_words(task), np.uint64)
     _C.open_walk(task, state)
-    while (found := _C.walk_on(state, out, rows)) >= 0:
+    is_over = 0
+    while not is_over:
+        found, is_over = divmod(_C.walk_on(state, out, rows), 2)
         if found:
             yield found
-        if part:
+        if part and not is_over:
             part.limbs += 0 if out is None else found * out[0].size
             places = np.empty(rank, np.int64)
             if part.ends_at(part.number(places[: _C.walk_places(state, places)].tolist())):

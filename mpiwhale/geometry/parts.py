@@ -104,12 +104,14 @@ def in_parts(
     The walk has `count` directions. The kernel's minors have so many `limbs`, and None stands for
     its twin, which gains nothing from threads.
     """
+    if rank < 3:
+        return walk()
     if limbs is None:
         is_shared, step_seconds = crew.ranks > 1, _PLAIN_STEP_SECONDS
     else:
         is_shared = comb(count, rank - 1) * limbs**2 >= LEAST_STEPS and crew.size > 1
         step_seconds = 1e-9 * limbs**2
-    if rank < 3 or not is_shared:
+    if not is_shared:
         return walk()
     descent = (count + rank) * rank**2 * step_seconds
     seconds = min(max(PART_SECONDS * crew.size, _DESCENTS * descent), MOST_SECONDS)

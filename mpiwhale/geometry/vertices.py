@@ -38,7 +38,8 @@ def _kernel_sums(packed: Packed, width: int, dtype: Dtype, finish: Finish, half:
     return finish((kernel.numbers(points, packed.denominator, dtype), both[:, width:, 0]))
 
 
-def _plain_halves(zonotope: ReducedZonotope, walk: Walk, crew: Crew) -> Iterator[Vector]:
+def plain_halves(zonotope: ReducedZonotope, walk: Walk, crew: Crew) -> Iterator[Vector]:
+    """Yield what `plain.vertices` does, with the help of other ranks."""
     if zonotope.rank:
         crew = crew if zonotope.rank <= MOST_SHARED_RANK else ALONE
         yield from walk.shared(crew, partial(plain.vertices, walk.directions, walk.loads))
@@ -62,7 +63,7 @@ def _sums(
         finish = partial(_kernel_sums, walk.packed, width, dtype, finish)
         yield from vertex_halves(walk.directions, walk.packed, finish, crew)
         return
-    for batch in plain.in_batches(_plain_halves(zonotope, walk, crew)) if zonotope.rank else [[]]:
+    for batch in plain.in_batches(plain_halves(zonotope, walk, crew)) if zonotope.rank else [[]]:
         sums = _both_ways(centre, batch)
         points = quotients(sums[:, :width], zonotope.scale, zonotope.field, dtype)
         yield finish((points, sums[:, width:]))
@@ -121,6 +122,8 @@ def ordered_vertices(
     count, batches = ordered_batches(zonotope, order, dtype, crew)
     points = GrowingArray(count, zonotope.field, is_reached=True)
     for batch in batches:
+        if len(batch) == count:
+            return as_array(batch)
         points.add(as_array(batch))
     return points.array()
 
@@ -158,13 +161,15 @@ def ordered_batches(
         limbs = kernel.placed(packed, half, sequence, wanted, mirrored=not is_round)
         return kernel.numbers(limbs, packed.denominator, dtype)
 
+    if count <= step:
+        return count, [batch_at(0)]
     return count, crew.map(batch_at, range(0, count, step), local=True)
 
 
 def _plain_in_order(zonotope: ReducedZonotope, walk: Walk, order: str, crew: Crew) -> Batch:
     if order == "boundary" and zonotope.rank == 2:
         return _both_ways(zonotope.centre, list(plain.boundary(walk.directions, walk.loads)))
-    half = sorted(min(row, negated(row)) for row in _plain_halves(zonotope, walk, crew))
+    half = sorted(min(row, negated(row)) for row in plain_halves(zonotope, walk, crew))
     points = _both_ways(zonotope.centre, half)
     points[len(half) :] = points[len(half) :][::-1]
     return points

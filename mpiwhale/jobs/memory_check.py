@@ -1,6 +1,8 @@
 """Refuses an answer that would not fit in memory, before any of it is held."""
 
 import warnings
+from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 from math import comb
 
@@ -8,6 +10,7 @@ from mpiwhale.errors import Error
 from mpiwhale.geometry import kernel, plain
 from mpiwhale.geometry.factors import count_vertices
 from mpiwhale.geometry.packing import plan_walk
+from mpiwhale.geometry.vertices import plain_halves
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.numbers.arrays import Dtype
 from mpiwhale.numbers.printing import format_number
@@ -82,12 +85,15 @@ def count_up_to(zonotope: ReducedZonotope, what: str, limit: int, crew: Crew = A
     """Return the number of "vertices" or "facets", or a number above `limit` if there are more."""
     if _are_surely_more(zonotope, what, limit) or _is_far_beyond(zonotope, what, limit):
         return limit + 1
-    directions, loads, packed = plan_walk(zonotope)
+    directions, loads, packed = walk = plan_walk(zonotope)
     if packed and what == "vertices":
         return count_vertices(directions, packed, limit, crew)
     if packed:
         return kernel.count_up_to(packed, kernel.FACETS, limit, crew)
-    halves = (plain.vertices if what == "vertices" else plain.facets)(directions, loads)
+    if what == "vertices":
+        halves: Iterable[object] = plain_halves(zonotope, walk, crew)
+    else:
+        halves = walk.shared(crew, partial(plain.facets, directions, loads))
     return 2 * sum(1 for _ in islice(halves, limit // 2 + 1))
 
 

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from mpiwhale.parallel import launcher
@@ -28,6 +29,7 @@ def _in_mask(process: int) -> int:
     return os.cpu_count() or 1
 
 
+@cache  # it reads dozens of files
 def cgroup_quotas(process: Path = Path("/proc/self")) -> list[int]:
     """Return the quotas, in cores rounded up, of all cgroups that hold a process."""
     quotas = []

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
-from itertools import chain, count, islice
+from itertools import count
 from numbers import Integral
 from queue import Empty, Queue, SimpleQueue
 from typing import Any, TypeVar
@@ -23,6 +23,7 @@ Work = Callable[[Any], Any]
 
 MOST_THREADS = 1024
 TASKS_AHEAD = 4  # for each thread, so that none runs dry while the leader is busy
+LONE_SECONDS = 0.01  # for which the leader maps alone
 _LONGEST_NAP = 0.005
 _JOIN_SECONDS = 0.5
 _TASK, _RESULT, _FAILURE, _END = range(4)
@@ -111,15 +112,17 @@ class Crew:
     def map(
         self, work: Callable[[Any], T], items: Iterable[Any], *, local: bool = False
     ) -> Iterator[T]:
-        """Yield the result for each item, in order. A few items are not worth a thread.
+        """Yield the result for each item, in order. Brief work starts no thread.
 
         Work that is `local` stays in this process, and so may share its memory.
         """
-        items = iter(items)
-        yield from map(work, islice(items, TASKS_AHEAD))
-        if not (following := list(islice(items, 1))):
+        items, deadline = iter(items), time.perf_counter() + LONE_SECONDS
+        for item in items:
+            yield work(item)
+            if time.perf_counter() >= deadline:
+                break
+        else:
             return
-        items = chain(following, items)
         if (self.threads if local else self.size) == 1:
             yield from map(work, items)
             return

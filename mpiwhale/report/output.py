@@ -84,7 +84,10 @@ class Output:
 
     def write(self, chunks: Iterable[bytes], size: int = 0) -> None:
         """Write the chunks as they come, unless the disk lacks `size` bytes."""
-        if self.path is None:
+        if self.path is None and hasattr(sys.stdout, "buffer") and not sys.stdout.isatty():
+            sys.stdout.flush()
+            sys.stdout.buffer.writelines(chunks)  # decoding would keep other threads waiting
+        elif self.path is None:
             sys.stdout.writelines(map(bytes.decode, chunks))
         else:
             with self.new_file(size) as file:

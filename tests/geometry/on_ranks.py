@@ -68,7 +68,7 @@ def failures():
     for rank in range(WORLD.size):
         for how in (KeyboardInterrupt, mpiwhale.Error):
             with pytest.raises(how), Crew(1, Team(WORLD)) as crew:
-                items = [(-1, how)] * 4 + [(rank, how)] * 10**5
+                items = [(-1, how)] + [(rank, how)] * 10**5
                 for _ in crew.map(fail_on, items) if crew.leads else ():
                     pass
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -12,6 +12,7 @@ def make_parts_tiny(monkeypatch):
     """Share every walk, and end each part at its first chance."""
     monkeypatch.setattr(parts, "LEAST_STEPS", 0)
     monkeypatch.setattr(parts, "MOST_SECONDS", 1e-4)
+    monkeypatch.setattr("mpiwhale.parallel.crew.LONE_SECONDS", 0)
     monkeypatch.setattr(kernel, "BATCH_LIMBS", 100)
     monkeypatch.setattr(kernel, "SORTED_ROWS", 16)
 

@@ -199,7 +199,7 @@ def test_parts_give_the_whole_walk_in_its_order(seed, small_batches, monkeypatch
 @pytest.mark.parametrize("seed", range(4))
 def test_threads_sort_rows_that_share_their_first_words(seed, monkeypatch):
     values = np.random.default_rng(seed).integers(-2, 3, (3000, 5)).astype(object) << 40 * seed
-    monkeypatch.setattr(kernel, "SORTED_ROWS", 40)
+    make_parts_tiny(monkeypatch)
     with Crew(3) as crew:
         order = kernel.lexicographic_order(to_limbs(values, 2), crew)
     assert values[order].tolist() == sorted(values.tolist())

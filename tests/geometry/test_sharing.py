@@ -71,7 +71,8 @@ def test_a_slow_reader_holds_the_walk_back(monkeypatch):
     assert len(made) == 200**2
 
 
-def test_what_a_thread_raises_reaches_the_caller():
+def test_what_a_thread_raises_reaches_the_caller(monkeypatch):
+    make_parts_tiny(monkeypatch)
     with pytest.raises(ZeroDivisionError), Crew(3) as crew:
         list(crew.map(lambda k: 1 / (k - 50), range(100)))
 

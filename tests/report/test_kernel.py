@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from mpiwhale.exact.limbs import from_limbs, to_limbs
+from mpiwhale.exact.limbs import from_limbs, limbs_for, to_limbs
 from mpiwhale.exact.quotients import Quotients
 from mpiwhale.exact.text import doubles_text, quotients_text
 from mpiwhale.numbers.printing import decimal_text, format_number, json_text
@@ -56,3 +56,15 @@ def test_quotients_come_in_lowest_terms(denominator, size):
     assert lines(rows, 1, around, decimal_text) == plain_lines(rows, 1, around, decimal_text)
     negatives = from_limbs(rows[2:].negated().limbs).ravel().tolist()
     assert [x for x in negatives if x != -end] == [-x for x in values[6:] if x != -end]
+
+
+def test_long_common_factors_are_cancelled():
+    rng = random.Random(0)
+    for _ in range(300):
+        common, bottom = (rng.getrandbits(rng.randrange(1, 400)) + 1 for _ in range(2))
+        tops = [rng.getrandbits(rng.randrange(1, 400)) for _ in range(6)]
+        tops += [bottom, bottom - 1, 2 ** rng.randrange(400) - 1, 2 ** rng.randrange(400)]
+        limbs = to_limbs([[top * common for top in tops]], limbs_for(max(tops) * common))
+        rows, around = Quotients(limbs, bottom * common, slice(None)), framed(10, "", " ", "")
+        text = quotients_text(rows, around, quotes_fractions=False)
+        assert text.decode().split() == [str(Fraction(top, bottom)) for top in tops]

@@ -109,14 +109,13 @@ static int64_t visit_line(Walk *walk, int64_t line, Limb *out) {
     return (int64_t)walk->choices;
 }
 
-/* Writes up to `capacity` rows, or only counts them if `out` is NULL, and returns their number: one
- * for each two opposite vertices or facets. A volume is added to `out`. -1 means the end. */
+/* Writes up to `capacity` rows, or only counts them if `out` is NULL, one for each two opposite
+ * vertices or facets. A volume is added to `out`. Returns twice their number, plus 1 at the end. */
 EXPORT(int64_t, walk_on, (uint64_t *state, OPTIONAL Limb *out, int64_t capacity)) {
     Walk *walk = (Walk *)state;
     const Task *task = &walk->task;
     int64_t count = 0, step = task->mode == FACETS ? (task->rank + 2) * task->out_size
                                                    : task->width * task->load_size;
-    if (walk->depth < 0) return -1;
     walk->work = walk->written = 0;
     int64_t most = task->first ? WORK_IN_PART : WORK_PER_CALL;
     while (walk->depth >= 0 && count < capacity && walk->work < most) {
@@ -137,7 +136,7 @@ EXPORT(int64_t, walk_on, (uint64_t *state, OPTIONAL Limb *out, int64_t capacity)
             walk->depth--;
         }
     }
-    return count;
+    return 2 * count + (walk->depth < 0);
 }
 
 /* Writes the places on the way to the first plane that is not begun, and returns their number. */
