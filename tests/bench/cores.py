@@ -2,6 +2,7 @@
 
 Commands are timed whole, and calls without start-up. The ways take turns, and the best time of each
 counts. "two jobs" is what the machine itself gives: two one-core jobs side by side, against one.
+It needs 4 GB of disk, and about five minutes a round.
 """
 
 import argparse
@@ -46,17 +47,17 @@ class Job(NamedTuple):
 
 
 JOBS = {
-    "volume, 600 x 4 doubles": Job("volume --generators floats-600x4.npy"),
-    "volume, 106 x 6 integers": Job("volume --generators integers-106x6.npy"),
+    "volume, 640 x 4 doubles": Job("volume --generators floats-640x4.npy"),
+    "volume, 112 x 6 integers": Job("volume --generators integers-112x6.npy"),
     "volume, square roots": Job("volume --generators roots.txt", targets=()),
-    "facets, 160 x 4 doubles, exact": Job("facets --generators floats-160x4.npy -o out.csv"),
-    "facets, 300 x 4 doubles, decimals": Job(
-        "facets --generators floats-300x4.npy --decimals -o out.csv"
+    "facets, 220 x 4 doubles, exact": Job("facets --generators floats-220x4.npy -o out.csv"),
+    "facets, 340 x 4 doubles, decimals": Job(
+        "facets --generators floats-340x4.npy --decimals -o out.csv"
     ),
     "facets, 66 x 6 integers": Job("facets --generators integers-66x6.npy -o out.csv"),
-    "facets, roots:E8": Job("facets --family roots:E8 -o out.csv"),
-    "vertices, 160 x 4 doubles, exact": Job(
-        "vertices --generators floats-160x4.npy --order lexicographic -o out.csv", targets=()
+    "facets, roots:D9": Job("facets --family roots:D9 -o out.csv"),
+    "vertices, 220 x 4 doubles, exact": Job(
+        "vertices --generators floats-220x4.npy --order lexicographic -o out.csv", targets=()
     ),
     "vertices, 66 x 6 integers, sorted": Job(
         "vertices --generators integers-66x6.npy --order lexicographic -o out.csv", targets=()
@@ -64,7 +65,7 @@ JOBS = {
     "vertices, 66 x 6 integers, streamed": Job(
         "vertices --generators integers-66x6.npy -o out.csv", targets=()
     ),
-    "volume(), 600 x 4 doubles": Job("volume floats-600x4.npy", is_call=True),
+    "volume(), 640 x 4 doubles": Job("volume floats-640x4.npy", is_call=True),
     "facets(), 66 x 6 doubles": Job("facets floats-66x6.npy", is_call=True, targets=("threads",)),
     "vertices(), 66 x 6 doubles": Job("vertices floats-66x6.npy", is_call=True, targets=()),
 }
@@ -73,11 +74,11 @@ WAYS = {"one": (1, None, 1), "threads": (2, None, 1), "ranks": (1, 2, 1), "two j
 
 
 def _write_inputs(folder):
-    for shape in ((600, 4), (300, 4), (160, 4), (66, 6)):
+    for shape in ((640, 4), (340, 4), (220, 4), (66, 6)):
         np.save(folder / "floats-{}x{}.npy".format(*shape), normal(*shape))
-    for shape in ((106, 6), (66, 6)):
+    for shape in ((112, 6), (66, 6)):
         np.save(folder / "integers-{}x{}.npy".format(*shape), integers(*shape))
-    np.savetxt(folder / "roots.txt", square_roots(70, 4), "%s")
+    np.savetxt(folder / "roots.txt", square_roots(100, 4), "%s")
 
 
 def _seconds(job, folder, threads, ranks, copies):
