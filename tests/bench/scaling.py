@@ -28,25 +28,31 @@ def _bytes_a_row(path):
     return [sum(layer[kind] for layer in layers) / rows for kind in kinds]
 
 
-def _two_ranks(output, repeats, label, *job):
-    pair = [listing(output.with_name(name), *job) for name in ("first.h5", "second.h5")]
-    together, apart = fastest(
-        repeats, partial(measure, listing(output, *job), ranks=2), partial(measure, *pair, ranks=1)
+def two_ranks(output, repeats, label, job):
+    """Compare two ranks with two jobs side by side. `job` gives the arguments for an output."""
+    pair = [output.with_name(name) for name in ("first.h5", "second.h5")]
+    apart, together = fastest(
+        repeats, partial(measure, *map(job, pair), ranks=1), partial(measure, job(output), ranks=2)
     )
+    for path in pair:
+        path.unlink()
     exchanged, broadcast = _bytes_a_row(output)
     print(
         f"{label}: 2 ranks {together.wall:.2f} s, two one-rank jobs {apart.wall:.2f} s: "
         f"{apart.wall / 2 / together.wall:.1%}; for each row {exchanged:.1f} bytes are exchanged, "
-        f"and {broadcast:.1f} broadcast"
+        f"and {broadcast:.1f} broadcast",
+        flush=True,
     )
+    return together
 
 
 def two_ranks_nine(output, repeats):
-    _two_ranks(output, repeats, "d = 9 to layer 90", 9, "full", "--last-layer", 90)
+    label = "d = 9 to layer 90"
+    two_ranks(output, repeats, label, lambda path: listing(path, 9, "full", "--last-layer", 90))
 
 
 def two_ranks_eight(output, repeats):
-    _two_ranks(output, repeats, "d = 8", 8)
+    two_ranks(output, repeats, "d = 8", lambda path: listing(path, 8))
 
 
 def slow_link(output, repeats):
