@@ -18,8 +18,8 @@ T = TypeVar("T")
 Finish = Callable[[Any], Any]
 
 LEAST_STEPS = 2**13  # a walk of the kernel with fewer stays whole
-PART_LIMBS = 2**18  # a part ends once it has given so many
-PART_SECONDS = 0.008  # or after this time for each thread, since one leader serves them all
+PART_LIMBS = 2**19  # a part ends once it has given so many
+PART_SECONDS = 0.015  # or after this time for each thread, since one leader serves them all
 MOST_SECONDS = 0.5
 _DESCENTS = 16  # a part may take this many times as long as the way down to its first plane
 _PLAIN_STEP_SECONDS = 1e-5
