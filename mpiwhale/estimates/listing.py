@@ -15,6 +15,7 @@ from mpiwhale.estimates.estimate import LAYER_SECONDS, PLAIN_SLOWNESS, Estimate,
 from mpiwhale.estimates.layers import Edges, Graph, Layers, Sample, first_layers, move
 from mpiwhale.estimates.sampling import run_trial
 from mpiwhale.exact import sets
+from mpiwhale.listing.known import table_bytes
 from mpiwhale.listing.problem import GeneralProblem, general_problem
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.numbers.vectors import independent_rows
@@ -24,6 +25,8 @@ from mpiwhale.symmetry.group import find_symmetry
 _ROUND_SECONDS, _CANDIDATE_SECONDS, _BYTE_SECONDS = 3e-4, 5e-8, 4e-9
 #: Measured, for the model: the kernel's time for an edge of a row, and for an entry in a pivot.
 _EDGE_SECONDS, _ENTRY_SECONDS = 3e-8, 4e-9
+#: Measured, with a table of all vertices: the walk to a row, a flip, and a word of its certificate.
+_WALK_SECONDS, _FLIP_SECONDS, _WORD_SECONDS = 3e-7, 5e-9, 2e-7
 #: Measured: the columns of a tableau in a cone, for each dimension.
 _CONE_COLUMNS = 2
 #: Measured: what HDF5 takes for a file, and for the datasets of a layer.
@@ -93,6 +96,11 @@ def _cost(job: Job, census: Census, size: Layers, row_seconds: float, row_bytes:
     return Estimate.of(job, size.vertices, rows, seconds, memory, disk)
 
 
+def _table_seconds(job: Job, size: int) -> float:
+    """Return the time that a table of all vertices takes to tell a row's walls."""
+    return job.ranks * _WALK_SECONDS + size * _FLIP_SECONDS
+
+
 def model(job: Job, census: Census, order: int, words: int) -> Estimate:
     """Estimate a listing with no trial."""
     size, rank, vertices = census.hyperplanes, census.rank, census.vertices
@@ -105,6 +113,10 @@ def model(job: Job, census: Census, order: int, words: int) -> Estimate:
     seconds = columns * (_EDGE_SECONDS + (rank * words) ** 2 * _ENTRY_SECONDS)
     if job.kernel == "plain":
         seconds *= PLAIN_SLOWNESS
+    elif job.last_layer is None and words <= 2 * rank:  # as long as doubles, at most
+        bound = int(general_position(size, rank).vertices)
+        if table_bytes(size, rank, bound, job.ranks * order):
+            seconds = _table_seconds(job, size) + rank * words * _WORD_SECONDS
     row_bytes = rank * (4 + 8 * words) + size // 4 + 12  # point, certificate, sets and degrees
     return _cost(job, census, Layers(vertices, vertices / order), seconds, row_bytes)
 
@@ -167,15 +179,22 @@ def trial(job: Job, census: Census, problem: GeneralProblem, seconds: float) -> 
     else:
         size, sample = _partial(problem, census, last_layer, seconds)
 
-    def work(canonical: Rows) -> Rows:
-        rows = problem.rows_of(problem.candidates(canonical, np.ones(len(canonical), np.int64)))
+    members = problem.canonical(sample.rows["members"])[0]
+    known_bytes = problem.known_bytes(job.ranks) if job.last_layer is None else 0
+    walls = problem.solver.solve(members)[0] if known_bytes else None
+
+    def work(chosen: Rows) -> Rows:
+        candidates = problem.candidates(members[chosen], np.ones(len(chosen), np.int64))
+        rows = problem.rows_of(candidates, None if walls is None else walls[chosen])
         return problem.expand(0, problem.broadcast_part(rows))
 
     round_rows = problem.round_size(0, 1)[0]
-    members = problem.canonical(sample.rows["members"])[0]
-    repeated = members[np.arange(2 * round_rows) % len(members)]
-    work(members[:0])  # what is set up on first use is no cost of a row
+    repeated = np.arange(2 * round_rows) % len(members)
+    work(repeated[:0])  # what is set up on first use is no cost of a row
     tried = run_trial(work, repeated, seconds / 6)
     candidates = sum(map(len, tried.results)) / tried.rows_done
     loop = _ROUND_SECONDS / round_rows + candidates * _CANDIDATE_SECONDS + row_bytes * _BYTE_SECONDS
-    return _cost(job, census, size, tried.seconds_per_row + loop, row_bytes)
+    if known_bytes:
+        loop += _table_seconds(job, census.hyperplanes)
+    estimate = _cost(job, census, size, tried.seconds_per_row + loop, row_bytes)
+    return estimate._replace(memory_bytes=estimate.memory_bytes + job.ranks * known_bytes)

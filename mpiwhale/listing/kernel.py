@@ -17,6 +17,7 @@ from mpiwhale.parallel.stopping import Pace, run_interruptibly
 _C = Library("listing")
 
 TIER_LIMITS = (2**49, 2**61)  # of the vector and the word arithmetic
+LIKELY_LONG = 2**72  # under such a bound, few searches that start in a word would end in one
 EXACT_PRODUCTS = 2**47  # of a factor and an entry, in `c/small.h`
 LEAST_FACTOR_LIMIT = 2**8  # below this, that search would often give up
 STEEP_PIVOTS_PER_ROW = 12
@@ -75,7 +76,8 @@ class VertexSolver:
         self.limbs = limbs_for(max(entry_bound, start.certificate_bound))
         factor_limit = EXACT_PRODUCTS // entry_bound
         rounded = None
-        if _first_tier(start) and not mirrors:  # with mirrors, nearly every vertex has exact zeros
+        is_long = _first_tier(start) or entry_bound >= LIKELY_LONG
+        if is_long and not mirrors:  # with mirrors, nearly every vertex has exact zeros
             start, fields = rounded_start(start)
             rounded = _C.Rounded(**fields)
         #: How many searches the vector, the word and the long arithmetic have finished, how many
@@ -98,12 +100,16 @@ class VertexSolver:
     def _give_up(self) -> None:
         self._arrangement.given_up = 1
 
-    def solve(self, members: Sets) -> tuple[Sets, Exact]:
-        """Return the walls and the primitive certificate of each set, which must be a vertex."""
+    def solve(self, members: Sets, walls: Sets | None = None) -> tuple[Sets, Exact]:
+        """Return the walls and the primitive certificate of each set, which must be a vertex.
+
+        If the `walls` are given, only the certificates are sought.
+        """
         members = np.ascontiguousarray(members, np.uint8)
         if members.shape[1:] != (self.width,):
             raise ValueError(f"a set of these edges has {self.width} bytes")
-        walls = self.known.walls(members) if self.known else None
+        if walls is None and self.known:
+            walls = self.known.walls(members)
         are_known, long_searches = walls is not None, self.tiers[2]
         if walls is None:
             walls = np.empty((len(members), self._wall_width), np.uint8)

@@ -27,7 +27,7 @@ class PlainVertexSolver:
         self._bound = certificate_bound
         self._certify = lru_cache(maxsize=2**16)(self._decide)
 
-    def solve(self, members: Sets) -> tuple[Sets, Exact]:
+    def solve(self, members: Sets, _walls: Sets | None = None) -> tuple[Sets, Exact]:
         """Return the walls and a primitive certificate of each set, which must be a vertex."""
         size = len(self._normals)
         walls, certificates = np.zeros((len(members), size), bool), []

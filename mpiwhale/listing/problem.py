@@ -103,12 +103,18 @@ class GeneralProblem(VertexProblem):
             return PlainVertexSolver(zonotope.normals, self._start.certificate_bound)
         return VertexSolver(self._start, sum_triples(zonotope.edges), self.kernel)
 
-    def reserve(self, spare_bytes: int, ranks: int) -> int:
-        zonotope, sharers = self.zonotope, ranks * self.orbits.order
-        needed = table_bytes(zonotope.size, zonotope.rank, zonotope.vertex_bound, sharers)
-        if self.cone or not 0 < needed <= spare_bytes or isinstance(self.solver, PlainVertexSolver):
+    def known_bytes(self, ranks: int) -> int:
+        """Return the bytes of each rank's table of all vertices, or 0 if a listing needs none."""
+        if self.cone or self._plain:
             return 0
-        self.solver.known = KnownVertices(zonotope)
+        zonotope, sharers = self.zonotope, ranks * self.orbits.order
+        return table_bytes(zonotope.size, zonotope.rank, zonotope.vertex_bound, sharers)
+
+    def reserve(self, spare_bytes: int, ranks: int) -> int:
+        if not 0 < (needed := self.known_bytes(ranks)) <= spare_bytes:
+            return 0
+        assert isinstance(self.solver, VertexSolver)
+        self.solver.known = KnownVertices(self.zonotope)
         return needed
 
     def attributes(self) -> dict[str, Any]:
@@ -219,15 +225,15 @@ class GeneralProblem(VertexProblem):
             limbs[:, 0] = stabilisers
         return candidates
 
-    def rows_of(self, candidates: Rows) -> Rows:
-        """Return the rows of candidates."""
+    def rows_of(self, candidates: Rows, walls: Sets | None = None) -> Rows:
+        """Return the rows of candidates. Given `walls` stand in for the table of all vertices."""
         stabilisers = from_limbs(np.ascontiguousarray(candidates["stabiliser"]))
         members = column(candidates, "members")
         fixing: Fixing | None
         if self._cone_solver and not self._plain:
             walls, certificates, fixing = self._cone_solver.solve(members)
         else:
-            walls, certificates = self.solver.solve(members)
+            walls, certificates = self.solver.solve(members, walls)
             fixing = self.cone.dominant(members)[1] if self.cone else None
         return self._fill(members, walls, certificates, self.orbits.sizes(stabilisers, fixing))
 

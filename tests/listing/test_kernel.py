@@ -147,6 +147,7 @@ def awkward_rows(kind, seed):
         "flat": normal[:, 1:] @ rng.standard_normal((rank - 1, rank)),
         "thin start": np.concatenate([normal[0] + 1e-12 * normal[:rank], normal[rank:]]),
         "integers": grid,
+        "overflowing": np.vstack([np.eye(3, dtype=int), rng.integers(-(2**21), 2**21, (20, 3))]),
         "prism": np.kron(np.eye(2, dtype=int), grid[:13, :2] * 5 + grid[:13, 2:3]),
         "polygon": rng.standard_normal((63 + seed % 3 + 64 * (seed % 2), 2)),
     }[kind]
@@ -165,7 +166,7 @@ def all_vertices(problem):
 @pytest.mark.parametrize(
     "kind",
     ["near grid", "integers", "normal", "grid", "sparse", "axes apart", "entries apart", "flat",
-     "thin start", "prism", "polygon"],
+     "thin start", "prism", "polygon", "overflowing"],
 )  # fmt: skip
 def test_the_walk_and_the_search_give_the_same_rows(kind, seed):
     zonotope = as_zonotope(awkward_rows(kind, seed))

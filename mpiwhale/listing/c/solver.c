@@ -86,7 +86,10 @@ static enum Status search_exactly(Workspace *w, uint64_t *open, enum Goal goal, 
         if (!arithmetic) continue;
         list_columns(w, open);
         status = find_certificate(t, arithmetic);
-        if (status == DONE && certificate) arithmetic->certificate(t, certificate);
+        if (status == DONE && certificate) {
+            arithmetic->certificate(t, certificate);
+            certificate = NULL; /* a wider arithmetic for the walls must not change it */
+        }
         if (status == DONE && goal == WALLS) status = find_walls(t, arithmetic);
         w->tiers[tier] += status == DONE;
     }
