@@ -32,8 +32,8 @@ typedef struct {
     const Chain *chain;
     int64_t tie_words, first_level;
     Ties now, next, slots;
-    Limb *sums;
-    uint8_t *spare, *start;
+    Limb *sums, *at_base; /* the second is the sums for no members */
+    uint8_t *spare;
 } Descent;
 
 static bool reserve(Ties *ties, int64_t words) {
@@ -54,11 +54,12 @@ static void evaluate(const Descent *d, const uint8_t *members, Limb *values) {
     const Chain *c = d->chain;
     Limb *restrict sums = c->right ? d->sums : values;
     int64_t inner = c->inner;
-    memset(sums, 0, inner * sizeof(Limb));
-    for (int64_t j = 0; j < c->size; j++) {
-        Limb flip = (Limb)has_bit(members, j) - 1;
-        for (int64_t i = 0; i < inner; i++) sums[i] += (c->left[j * inner + i] ^ flip) - flip;
-    }
+    copy_short(sums, d->at_base, inner * sizeof(Limb));
+    for (int64_t word = 0; 8 * word < c->width; word++)
+        for (uint64_t rest = word_of_set(members, c->width, word); rest; rest &= rest - 1) {
+            const Limb *row = c->left + (64 * word + __builtin_ctzll(rest)) * inner;
+            for (int64_t i = 0; i < inner; i++) sums[i] += 2 * row[i];
+        }
     for (int64_t j = 0; c->right && j < c->probes; j++) {
         Limb value = 2 * (Limb)has_bit(members, j) - 1;
         for (int64_t i = 0; i < inner; i++) value += c->right[j * inner + i] * sums[i];
@@ -67,9 +68,12 @@ static void evaluate(const Descent *d, const uint8_t *members, Limb *values) {
 }
 
 static void move(const Chain *c, const int32_t *sources, const uint8_t *members, uint8_t *image) {
-    memset(image, 0, c->width);
-    for (int64_t j = 0; j < c->size; j++)
-        image[j >> 3] |= (uint8_t)((has_bit(members, sources[j] >> 1) ^ (sources[j] & 1)) << (j & 7));
+    for (int64_t word = 0; 8 * word < c->width; word++) {
+        uint64_t bits = 0;
+        for (int64_t j = 64 * word + 64 < c->size ? 64 * word + 64 : c->size; j-- > 64 * word;)
+            bits = 2 * bits + (uint64_t)(has_bit(members, sources[j] >> 1) ^ (sources[j] & 1));
+        store_word(image, c->width, word, bits);
+    }
 }
 
 /* Keeps the tie just past the end of `next`, or adds it to its equal. */
@@ -115,8 +119,8 @@ static bool begin(Descent *d, const uint8_t *members, uint64_t nearest) {
         int origin = __builtin_ctzll(nearest);
         Limb *tie = d->next.words + d->next.count * d->tie_words;
         memset(tie, 0, d->tie_words * sizeof(Limb));
-        if (origin) move(c, c->origin_images + origin * c->size, members, d->start);
-        evaluate(d, origin ? d->start : members, tie);
+        if (origin) move(c, c->origin_images + origin * c->size, members, d->spare);
+        evaluate(d, origin ? d->spare : members, tie);
         tie[c->probes] = 1;
         tie[d->tie_words - 1] = (Limb)origin;
         merge(d, slot_count);
@@ -172,35 +176,29 @@ static const Limb *least_tie(const Descent *d) {
     return best;
 }
 
-/* Takes the members along the cosets that led to a tie. */
+static void move_in_place(const Descent *d, const int32_t *sources, uint8_t *members) {
+    move(d->chain, sources, members, d->spare);
+    copy_short(members, d->spare, d->chain->width);
+}
+
+/* Takes the members along the origin and the cosets that led to a tie. */
 static void follow(const Descent *d, const Limb *tie, uint8_t *members) {
     const Chain *c = d->chain;
-    int64_t size = c->size;
     Limb origin = tie[d->tie_words - 1];
-    if (origin) move(c, c->origin_images + origin * size, members, d->start);
-    const uint8_t *start = origin ? d->start : members;
-    uint8_t *before = d->spare, *after = before + size;
-    for (int64_t j = 0; j < size; j++) before[j] = (uint8_t)has_bit(start, j);
-    for (int64_t level = d->first_level; level < c->levels; level++) {
-        if (c->first_coset[level + 1] - c->first_coset[level] == 1) continue;
-        const int32_t *sources = c->edge_images + tie[c->probes + c->limbs + level] * size;
-        for (int64_t j = 0; j < size; j++) after[j] = before[sources[j] >> 1] ^ (sources[j] & 1);
-        uint8_t *done = before;
-        before = after;
-        after = done;
-    }
-    memset(members, 0, c->width);
-    for (int64_t j = 0; j < size; j++) members[j >> 3] |= (uint8_t)(before[j] << (j & 7));
+    if (origin) move_in_place(d, c->origin_images + origin * c->size, members);
+    for (int64_t level = d->first_level; level < c->levels; level++)
+        if (c->first_coset[level + 1] - c->first_coset[level] > 1)
+            move_in_place(d, c->edge_images + tie[c->probes + c->limbs + level] * c->size, members);
 }
 
 /* The origins at the least distance, or else just the bit that leaves the vertex as it is. */
-static uint64_t nearest_origins(const Chain *c, const uint8_t *members, bool from_origins) {
+INLINE uint64_t nearest_origins(const Chain *c, const uint8_t *members, bool from_origins) {
     uint64_t nearest = 1;
     int64_t least = INT64_MAX;
     for (int64_t origin = 0; from_origins && origin < c->origin_count; origin++) {
         int64_t distance = distance_between(members, c->origins + origin * c->width, c->width);
-        if (distance < least) least = distance, nearest = 0;
-        if (distance == least) nearest |= (uint64_t)1 << origin;
+        nearest = (distance < least ? 0 : nearest) | (uint64_t)(distance <= least) << origin;
+        least = distance < least ? distance : least;
     }
     return nearest;
 }
@@ -226,10 +224,12 @@ EXPORT(int64_t, least_images, (const Chain *c, int64_t first_level, int64_t from
         uint8_t *members, int64_t count, Limb *stabilisers)) {
     Descent d = {.chain = c, .first_level = first_level,
                  .tie_words = c->probes + c->limbs + c->levels + 1};
-    d.sums = malloc(c->inner * sizeof(Limb));
-    d.spare = malloc(2 * c->size + c->width);
+    d.sums = calloc(2 * c->inner, sizeof(Limb));
+    d.spare = malloc(c->width);
     bool fine = d.sums && d.spare;
-    if (fine) d.start = d.spare + 2 * c->size;
+    if (fine) d.at_base = d.sums + c->inner;
+    for (int64_t entry = 0; fine && entry < c->size * c->inner; entry += c->inner)
+        for (int64_t i = 0; i < c->inner; i++) d.at_base[i] -= c->left[entry + i];
     memset(stabilisers, 0, count * c->limbs * sizeof(Limb));
     for (; count && fine; count--, members += c->width, stabilisers += c->limbs) {
         stabilisers[0] = 1;
