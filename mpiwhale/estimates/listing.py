@@ -184,7 +184,7 @@ def trial(job: Job, census: Census, problem: GeneralProblem, seconds: float) -> 
     walls = problem.solver.solve(members)[0] if known_bytes else None
 
     def work(chosen: Rows) -> Rows:
-        candidates = problem.candidates(members[chosen], np.ones(len(chosen), np.int64))
+        candidates = problem.candidates(members[chosen])
         rows = problem.rows_of(candidates, None if walls is None else walls[chosen])
         return problem.expand(0, problem.broadcast_part(rows))
 

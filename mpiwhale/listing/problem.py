@@ -152,6 +152,8 @@ class GeneralProblem(VertexProblem):
         members, walls = column(parents, "members"), column(parents, "walls")
         if not self.lookback:
             ups = self.neighbours(members, self._ascent.walls_up(members, walls))
+            if layer + 1 < self.orbits.settled_layers and not self._plain:
+                return self.candidates(ups)
             return self.candidates(*self.orbits.least(ups))
         candidates = self.candidates(*self.orbits.canonical(self.neighbours(members, walls))[:2])
         candidates["weight"] = parents["weight"].repeat(sets.set_sizes(walls))
@@ -213,16 +215,13 @@ class GeneralProblem(VertexProblem):
         """Return the rows of any vertices, canonical or not."""
         return self._fill(members, *self.solver.solve(members), self.canonical(members)[1])
 
-    def candidates(self, members: Sets, stabilisers: Exact) -> Rows:
-        """Return the candidates for canonical vertices, as `Orbits.least` gives them."""
-        candidates = np.zeros(len(members), self.candidate_dtype)
+    def candidates(self, members: Sets, stabilisers: Exact | None = None) -> Rows:
+        """Return the candidates for what `Orbits.least` gives. By default the stabilisers are 1."""
+        candidates = np.empty(len(members), self.candidate_dtype)
         candidates["hash"] = self.hashes(members)
         set_column(candidates, "members", members)
         limbs = candidates["stabiliser"]
-        if stabilisers.dtype == object:
-            limbs[...] = to_limbs(stabilisers, limbs.shape[1])
-        else:
-            limbs[:, 0] = stabilisers
+        limbs[...] = to_limbs(1 if stabilisers is None else stabilisers, limbs.shape[1])
         return candidates
 
     def rows_of(self, candidates: Rows, walls: Sets | None = None) -> Rows:

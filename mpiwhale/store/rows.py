@@ -12,9 +12,12 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mpiwhale.native.loader import Library
 from mpiwhale.store.format import Part
 
 Rows = NDArray[Any]
+
+_C = Library("exact")
 
 
 class RowLayout:
@@ -46,27 +49,32 @@ class RowLayout:
         return self._restore(essentials) if self._restore else converted(essentials, self.dtype)
 
 
-def _field_bytes(rows: Rows, name: str) -> NDArray[Any]:
-    """View a field as one opaque item a row, which NumPy copies far faster than a subarray."""
-    dtype, offset = rows.dtype.fields[name][:2]  # type: ignore[index]
-    layout = {"names": ["item"], "formats": [f"V{dtype.itemsize}"], "offsets": [offset]}
-    return rows.view(np.dtype({**layout, "itemsize": rows.itemsize}))["item"]  # type: ignore[call-overload]
+def _field(rows: Rows, name: str) -> tuple[Rows, int, int]:
+    """Return a field as `copy_field` takes it: the rows' bytes, its offset, and a row's size."""
+    return rows.view(np.uint8), rows.dtype.fields[name][1], rows.itemsize  # type: ignore[index]
+
+
+def _is_array(rows: Rows, name: str) -> bool:
+    """Tell whether a field holds several numbers, which NumPy copies far more slowly than the C."""
+    is_plain = rows.ndim == 1 and rows.flags.c_contiguous
+    return bool(is_plain and rows.dtype[name].shape and rows.dtype[name].itemsize)
 
 
 def column(rows: Rows, name: str) -> NDArray[Any]:
     """Return a field of rows as a contiguous array."""
-    dtype = rows.dtype[name]
-    if not dtype.shape or not dtype.itemsize:
+    if not _is_array(rows, name):
         return np.ascontiguousarray(rows[name])
-    return _field_bytes(rows, name).copy().view(dtype.base).reshape(len(rows), *dtype.shape)
+    values, size = np.empty(len(rows), rows.dtype[name]), rows.dtype[name].itemsize
+    _C.copy_field(values.view(np.uint8), 0, size, *_field(rows, name), len(rows), size)
+    return values
 
 
 def set_column(rows: Rows, name: str, values: NDArray[Any]) -> None:
-    """Fill a field of rows from an array, as quickly as `column` reads it."""
+    """Fill a field of rows from an array."""
     dtype = rows.dtype[name]
-    if dtype.shape and dtype.itemsize and len(rows):
-        packed = np.ascontiguousarray(values, dtype.base).reshape(len(rows), -1)
-        _field_bytes(rows, name)[...] = packed.view(f"V{dtype.itemsize}")[:, 0]
+    if _is_array(rows, name) and values.shape == (len(rows), *dtype.shape):
+        values, size = np.ascontiguousarray(values, dtype.base), dtype.itemsize
+        _C.copy_field(*_field(rows, name), values.view(np.uint8), 0, size, len(rows), size)
     else:
         rows[name] = values
 
@@ -74,8 +82,10 @@ def set_column(rows: Rows, name: str, values: NDArray[Any]) -> None:
 def copy_fields(source: Rows, target: Rows, names: Iterable[str]) -> Rows:
     """Copy the named fields into `target`, and return it."""
     for name in names:
-        if source.dtype[name].itemsize and source.dtype[name].shape:
-            _field_bytes(target, name)[...] = _field_bytes(source, name)
+        dtype = source.dtype[name]
+        is_alike = len(source) == len(target) and dtype == target.dtype[name]
+        if is_alike and _is_array(source, name) and _is_array(target, name):
+            _C.copy_field(*_field(target, name), *_field(source, name), len(source), dtype.itemsize)
         else:
             target[name] = source[name]
     return target

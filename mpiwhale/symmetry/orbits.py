@@ -6,11 +6,12 @@ cone, and the least image under that is canonical.
 
 from collections.abc import Iterator
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
 from mpiwhale.exact.limbs import Exact
-from mpiwhale.exact.sets import SeenSets, SeenSetsPlain, Sets, pack, set_width, unpack
+from mpiwhale.exact.sets import SeenSets, SeenSetsPlain, Sets, pack, set_sizes, set_width, unpack
 from mpiwhale.symmetry.cone import Cone, Fixing
 from mpiwhale.symmetry.group import Symmetry
 from mpiwhale.symmetry.least import (
@@ -44,6 +45,17 @@ class Orbits:
 
     def _dominant(self, members: Sets) -> tuple[Sets, Fixing | None]:
         return self.cone.dominant(members) if self.cone else (members, None)
+
+    @cached_property
+    def settled_layers(self) -> float:
+        """Below this layer, a step up from a canonical vertex needs no `least`.
+
+        No other origin is as near as the first there, so no symmetry keeps both vertex and cone.
+        """
+        origins = self.cosets.origins
+        if self.cosets.levels:
+            return 0
+        return min(set_sizes(origins[1:] ^ origins[:1]).tolist(), default=inf) / 2
 
     def least(self, dominant: Sets) -> tuple[Sets, Exact]:
         """Return the canonical vertices, and how many symmetries keep each one and the cone."""

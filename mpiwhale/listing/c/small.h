@@ -267,6 +267,8 @@ INLINE bool prepare_exchange(Small *s, Shape shape) {
 INLINE uint64_t decide(Small *group, uint64_t active, Shape shape, int64_t patience) {
     uint64_t done = 0;
     shape.length = 1;
+    EACH_BIT(g, active) done |= (uint64_t)!group[g].alive << g; /* the basis is all that is left */
+    active &= ~done;
     EACH_BIT(g, active)
         while (shape.length * WIDTH < __builtin_popcountll(group[g].alive)) shape.length++;
     EACH_BIT(g, active) compact(group + g, shape), weigh(group + g, shape);
