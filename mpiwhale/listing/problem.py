@@ -134,6 +134,8 @@ class GeneralProblem(VertexProblem):
             parents = PLAIN_LPS_PER_ROUND // size
         else:
             solver: Any = self._cone_solver.solver if self._cone_solver else self.solver
+            if self._cone_solver:  # of an edge and its mirror image, only one is a column
+                size = int(self._cone_solver.cutting.sum()) // 2 + rank
             products = solver.limbs**2 + self.orbits.cosets.levels
             parents = WORK_PER_ROUND // (size * rank * products)
         return max(1, parents), 2 * rank * self.candidate_dtype.itemsize

@@ -21,7 +21,7 @@ def _report(label, cost):
         f"{label}: {rows:,} rows in {cost.wall:.0f} s, {1e6 * cost.cpu / rows:.2f} CPU us a row, "
         f"{run['peak_rank_bytes'] / 1e6:.0f} MB a rank"
     )
-    print("  seconds a rank:", {name: round(s) for name, s in cost.summary["seconds"].items()})
+    print("  seconds a rank:", {name: round(s, 1) for name, s in cost.summary["seconds"].items()})
 
 
 def _verify(path):
