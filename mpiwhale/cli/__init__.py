@@ -49,6 +49,8 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-(\.?[0-9]|inf|sqrt|[(√])")
 
     def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized arguments: --threads"):
+            message = "only vertices, facets and volume take --threads: long jobs use mpirun"
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 

@@ -22,7 +22,10 @@ logger = logging.getLogger(__name__)
 
 _MOST_WEIGHTS = 100
 _THREADS = option(
-    "--threads N", "threads in each process (default: the cores that it is allowed)", type=int
+    "--threads N",
+    "threads in each process (default: the cores that it is allowed). "
+    "Under mpirun, the processes share the work too",
+    type=int,
 )
 _QUESTION = options.one_of(
     option("--point X,Y,..", "is this point a vertex, on the boundary, inside or outside?"),

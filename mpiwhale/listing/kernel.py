@@ -16,6 +16,7 @@ from mpiwhale.parallel.stopping import Pace, run_interruptibly
 
 _C = Library("listing")
 
+VECTOR_TIER, WORD_TIER, LIMB_TIER, DOUBLE_TIER, SMALL_TIER, TIERS = range(6)  # as in `c/tableau.h`
 TIER_LIMITS = (2**49, 2**61)  # of the vector and the word arithmetic
 LIKELY_LONG = 2**72  # under such a bound, few searches that start in a word would end in one
 EXACT_PRODUCTS = 2**47  # of a factor and an entry, in `c/small.h`
@@ -80,9 +81,8 @@ class VertexSolver:
         if is_long and not mirrors:  # with mirrors, nearly every vertex has exact zeros
             start, fields = rounded_start(start)
             rounded = _C.Rounded(**fields)
-        #: How many searches the vector, the word and the long arithmetic have finished, how many
-        #: certificates the doubles have found, and how many small tableaux were finished.
-        self.tiers = np.zeros(5, np.int64)
+        #: How many searches each tier has finished. The doubles count their certificates.
+        self.tiers = np.zeros(TIERS, np.int64)
         #: A table that tells the walls. It saves time, and changes no certificate.
         self.known: KnownVertices | None = None
         self._vectors, self._pace = PATHS.index(kernel), Pace()
@@ -110,7 +110,7 @@ class VertexSolver:
             raise ValueError(f"a set of these edges has {self.width} bytes")
         if walls is None and self.known:
             walls = self.known.walls(members)
-        are_known, long_searches = walls is not None, self.tiers[2]
+        are_known, long_searches = walls is not None, self.tiers[LIMB_TIER]
         if walls is None:
             walls = np.empty((len(members), self._wall_width), np.uint8)
         limbs = np.empty((len(members), self.rank, self.limbs), np.uint64)
@@ -122,6 +122,6 @@ class VertexSolver:
             self._arrangement.given_up = 0
             check_status(run_interruptibly(work, self._give_up) if self._is_slow else work())
         certificates = from_limbs(limbs)
-        if self.tiers[2] > long_searches:  # the long arithmetic leaves the common factor in
+        if self.tiers[LIMB_TIER] > long_searches:  # which leave the common factor in
             certificates //= np.gcd.reduce(certificates, axis=1, keepdims=True, initial=0)
         return walls, certificates

@@ -53,15 +53,20 @@ class GeneralProblem(VertexProblem):
         self._plain = self.kernel == "plain" or zonotope.size == 0
         self.orbits = Orbits(symmetry, "plain" if self._plain else self.kernel, cone)
         self._start = starting_tableau(zonotope.normals, [point // 2 for point in symmetry.base])
-        self._cone_solver = ConeSolver(zonotope, cone, self.kernel) if cone else None
-        starts = [self._start, *([self._cone_solver.start] if self._cone_solver else [])]
+        self._cone_solver: ConeSolver | None = None
+        certificate_bound = self._start.certificate_bound
+        if cone:
+            solver = ConeSolver(zonotope, cone, self.kernel)
+            certificate_bound = max(certificate_bound, solver.start.certificate_bound)
+            # Under a tiny group, a table of all vertices saves more than the cone does.
+            if not (self._plain or self.known_bytes(1)):
+                self._cone_solver = solver
         self._width = sets.set_width(zonotope.size)
         #: Points in the user's coordinates, times the zonotope's denominator.
         self.points = PointSums(zonotope, plain=self._plain)
         #: Whether layer k holds the vertices with k members, and stands for their opposites too.
         self.graded = symmetry.graded
         self.lookback = 0 if self.orbits.origins else 2
-        certificate_bound = max(start.certificate_bound for start in starts)
         dimension, edge_set = zonotope.dimension, (np.uint8, (self._width,))
         row_dtype = np.dtype(
             [
@@ -105,7 +110,7 @@ class GeneralProblem(VertexProblem):
 
     def known_bytes(self, ranks: int) -> int:
         """Return the bytes of each rank's table of all vertices, or 0 if a listing needs none."""
-        if self.cone or self._plain:
+        if self._plain:
             return 0
         zonotope, sharers = self.zonotope, ranks * self.orbits.order
         return table_bytes(zonotope.size, zonotope.rank, zonotope.vertex_bound, sharers)
@@ -231,7 +236,7 @@ class GeneralProblem(VertexProblem):
         stabilisers = from_limbs(np.ascontiguousarray(candidates["stabiliser"]))
         members = column(candidates, "members")
         fixing: Fixing | None
-        if self._cone_solver and not self._plain:
+        if self._cone_solver:
             walls, certificates, fixing = self._cone_solver.solve(members)
         else:
             walls, certificates = self.solver.solve(members, walls)

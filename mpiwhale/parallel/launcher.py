@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -148,29 +149,23 @@ def world() -> Any:
 def helping_world() -> Any:
     """Return the world for work that rank 0 could do alone, or None if it has to.
 
-    MPI is not started for a single rank, or below a program that has loaded it: that program holds
-    the launcher's connection, and its other ranks need not run this command.
+    MPI is not started for a single rank, or below a script that the launcher started. Such a script
+    may run this command on some ranks only, or need MPI itself, which starts once in a launch.
     """
     if not running_mpi():
         sizes = ("OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE", "PMI_SIZE")
         is_single = next(filter(None, map(_number, sizes)), None) == 1
-        if announced() is None or is_single or _is_below_mpi_program():
+        if announced() is None or is_single or _parent_is_launched():
             return None
     with suppress(Error):
         return world()
     return None
 
 
-def _is_below_mpi_program() -> bool:
-    """Say whether an ancestor that the launcher started has loaded an MPI library."""
-    ranks = [f"\0{names[0]}=".encode() for names in (*_OWN_LAUNCHERS, _PMI, *_SITE_LAUNCHERS)]
-    ranks = [name for name in ranks if name[1:-1].decode() in os.environ][:1]
-    process = Path(f"/proc/{os.getppid()}")
-    with suppress(OSError, ValueError):
-        while ranks and ranks[0] in b"\0" + (process / "environ").read_bytes():
-            if b"/libmpi" in (process / "maps").read_bytes():
-                return True
-            process = process.with_name(
-                (process / "stat").read_text().rpartition(")")[2].split()[1]
-            )
+def _parent_is_launched() -> bool:
+    """Say whether the parent process has all that the launcher told this one."""
+    names = {*chain(*_OWN_LAUNCHERS, _PMI, *_SITE_LAUNCHERS), "SLURM_PROCID"} & os.environ.keys()
+    with suppress(OSError):
+        settings = Path(f"/proc/{os.getppid()}/environ").read_bytes().split(b"\0")
+        return all(os.fsencode(f"{name}={os.environ[name]}") in settings for name in names)
     return False

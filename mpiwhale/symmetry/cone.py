@@ -16,7 +16,7 @@ from mpiwhale.exact.limbs import Exact
 from mpiwhale.exact.sets import Sets, pack, unpack
 from mpiwhale.model.families import roots_from_cartan
 from mpiwhale.symmetry.chain import Permutations, without_repeats
-from mpiwhale.symmetry.group import Symmetry
+from mpiwhale.symmetry.group import Symmetry, moved
 from mpiwhale.symmetry.reflections import RootSystem
 
 #: For each vertex, bit i says that simple reflection i fixes it.
@@ -28,7 +28,7 @@ FLAGS_PER_PIECE = 2**20
 _BONDS = {2: 0, 3: 1, 4: 2, 6: 3}
 
 
-def _order_of(permutation: Permutations) -> int:
+def _period(permutation: Permutations) -> int:
     order, power = 1, permutation
     while (power != np.arange(len(power))).any():
         order, power = order + 1, permutation[power]
@@ -63,7 +63,7 @@ class Cone:
         cartan: list[dict[int, Any]] = [{i: 2} for i in range(count)]
         for i in range(count):
             for j in range(i):
-                if bond := _BONDS[_order_of(self.reflections[i][self.reflections[j]])]:
+                if bond := _BONDS[_period(self.reflections[i][self.reflections[j]])]:
                     cartan[i][j], cartan[j][i] = -1, -bond
         roots = np.array(roots_from_cartan(cartan))
         return _as_bits(roots > 0), roots.sum(axis=1)
@@ -127,8 +127,8 @@ class Cone:
                 break
             mirrors = heights[rows].argmin(axis=1)
             for mirror in np.unique(mirrors).tolist():
-                chosen, sources = rows[mirrors == mirror], self.reflections[mirror, ::2]
-                flags[chosen] = flags[chosen].take(sources >> 1, axis=1) ^ (sources & 1 == 1)
+                chosen = rows[mirrors == mirror]
+                flags[chosen] = moved(flags[chosen], self.reflections[mirror, ::2])
         return heights
 
 

@@ -89,6 +89,11 @@ def symmetry_from_images(zonotope: ReducedZonotope, name: str, images: list[list
     return Symmetry(zonotope, name, both)
 
 
+def moved(flags: NDArray[np.uint8], sources: NDArray[Any]) -> NDArray[np.uint8]:
+    """Return the vertices whose flag j is that of the signed edge `sources[j]`."""
+    return flags.take(sources >> 1, axis=-1) ^ (sources & 1).astype(np.uint8)
+
+
 class _Graph:
     """Builds a coloured graph whose nodes 2j and 2j + 1 are edge j and its negative."""
 

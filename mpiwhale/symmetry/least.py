@@ -19,7 +19,7 @@ from mpiwhale.exact.sets import Sets, pack, set_width, unpack
 from mpiwhale.native.loader import Library
 from mpiwhale.parallel.stopping import Pace
 from mpiwhale.symmetry.chain import Permutations, StabiliserChain
-from mpiwhale.symmetry.group import Symmetry, invariant_form
+from mpiwhale.symmetry.group import Symmetry, invariant_form, moved
 from mpiwhale.symmetry.origins import Origins
 
 _C = Library("symmetry")
@@ -110,7 +110,7 @@ def least_images_plain(
         if from_origins and len(cosets.origins):
             distances = (unpack(cosets.origins, len(row)) != row).sum(axis=1)
             sources = cosets.origin_images[distances == distances.min()]
-            starts = list(row[sources >> 1] ^ (sources & 1 == 1))
+            starts = list(moved(row, sources))
         image, orders[place] = _least_image(cosets, starts, level)
         images[place] = np.frombuffer(image, np.uint8)
     return pack(images), orders
@@ -126,8 +126,7 @@ def _least_image(cosets: Cosets, starts: list[NDArray[Any]], first_level: int) -
         before, ties = ties, Counter()
         for tie, values in brought.items():
             for sources in cosets.edge_images[span.start + np.flatnonzero(values == least)]:
-                image = np.frombuffer(tie, np.uint8)[sources >> 1] ^ (sources & 1)
-                ties[image.astype(np.uint8).tobytes()] += before[tie]
+                ties[moved(np.frombuffer(tie, np.uint8), sources).tobytes()] += before[tie]
     best = min(ties, key=lambda tie: _values(cosets, tie).tolist())
     return best, ties[best]
 

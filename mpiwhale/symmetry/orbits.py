@@ -36,8 +36,10 @@ class Orbits:
         #: If they are known, a dominant vertex's layer is its distance from the nearest.
         self.origins = find_origins(base, rest) if cone or symmetry.graded else None
         # Only the images nearest the base compete, unless the least point of all is promised.
-        is_promised = bool(self.origins) and not symmetry.graded and permutes_coordinates(symmetry)
-        self.cosets = cosets_of(symmetry, rest, None if is_promised else self.origins)
+        starts = self.origins
+        if starts and not symmetry.graded and permutes_coordinates(symmetry):
+            starts = None
+        self.cosets = cosets_of(symmetry, rest, starts)
         #: Of the whole group, the central symmetry included.
         self.order = self.cosets.order * (cone.order if cone else 1)
         self._least = least_images_plain if kernel == "plain" else least_images

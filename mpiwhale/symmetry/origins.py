@@ -6,8 +6,9 @@ import numpy as np
 
 from mpiwhale.exact.sets import Sets, pack, unpack
 from mpiwhale.symmetry.chain import Permutations, without_repeats
+from mpiwhale.symmetry.group import moved
 
-MOST_ORIGINS = 64
+MOST_ORIGINS = 64  # one for each bit of a word in `c/canonical.c`. Files depend on it.
 
 
 class Origins(NamedTuple):
@@ -28,8 +29,7 @@ def find_origins(first: Sets, generators: Permutations) -> Origins | None:
     fixing = [elements[0]]
     for element in elements:  # which grow meanwhile
         for product in generators[:, element]:
-            image = np.empty_like(flags)
-            image[product[::2] >> 1] = flags ^ product[::2] & 1
+            image = moved(flags, np.argsort(product)[::2])
             number = numbers.setdefault(image.tobytes(), len(elements))
             if number < len(elements):  # Schreier's lemma
                 fixing.append(np.argsort(elements[number]).astype(np.int32)[product])

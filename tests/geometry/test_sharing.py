@@ -85,6 +85,7 @@ def test_bad_threads_and_communicators(threads, command):
         with pytest.raises(mpiwhale.InputError, match="comm must be"):
             call(3, comm=threads)
         assert "threads" in command(call.__name__, "-d", 3, "--threads", 0, fails=True)
+    assert "use mpirun" in command("count", "-d", 3, "--threads", 2, fails=True)
 
 
 def finished(words, **options):
@@ -119,6 +120,8 @@ def test_where_ranks_cannot_help_the_first_answers_alone(tmp_path):
     )
     inner = shlex.join(command("volume", "-d", 3))
     assert finished([*mpirun(2), sys.executable, "-c", program, inner]) == "30\n"
+    script = f"{inner}; {inner}; exit"  # MPI starts only once in a launch
+    assert finished([*mpirun(2), "sh", "-c", script]) == "30\n30\n"
 
 
 @pytest.mark.parametrize("how", ["Ctrl-C", "closed pipe"])

@@ -13,6 +13,7 @@ from mpiwhale.symmetry.least import permutes_coordinates
 from tests.listing.listing import list_layers
 from tests.listing.mirrored import mirrored_zonotope
 from tests.support.problems import general_problem
+from tests.support.running import datasets
 
 OTHER_THAN_CERTIFICATES = ("points", "orbit_sizes", "degrees_below", "degrees_above", "walls")
 
@@ -81,6 +82,18 @@ def test_too_many_origins_to_list(seed, monkeypatch, tmp_path):
     found = mpiwhale.generate(zonotope, tmp_path / "out.h5", symmetry=symmetry)
     assert (found.layers, found.degrees) == (expected.layers, expected.degrees)
     assert mpiwhale.verify(tmp_path / "out.h5").vertices == expected.vertices
+
+
+def test_floats_with_one_mirror_read_their_walls_from_the_table(tmp_path):
+    rows = np.random.default_rng(0).normal(size=(20, 4))
+    rows = np.vstack([rows, rows[:, [1, 0, 2, 3]]])
+    problem = general_problem(rows)
+    assert problem.cone and problem.known_bytes(1)
+    whole, parts = tmp_path / "whole.h5", tmp_path / "parts.h5"
+    mpiwhale.generate(rows, whole)
+    mpiwhale.generate(rows, parts, last_layer=99)  # which takes no table
+    assert datasets(whole) == datasets(parts)
+    assert mpiwhale.verify(whole).vertices == len(mpiwhale.vertices(rows, dtype=float))
 
 
 @pytest.mark.parametrize("seed", range(300, 321))

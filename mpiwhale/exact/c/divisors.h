@@ -10,7 +10,7 @@ INLINE int64_t used_limbs(const Limb *x, int64_t size) {
 
 INLINE int is_one(const Limb *x, int64_t size) { return x[0] == 1 && used_limbs(x, size) == 1; }
 
-/* Stein's algorithm, for an odd b. */
+/* Stein's algorithm, for an odd b. Unlike `gcd` it takes whole limbs, and never divides. */
 INLINE Limb odd_gcd_of_words(Limb a, Limb b) {
     while (a && b > 1) {
         a >>= __builtin_ctzll(a);

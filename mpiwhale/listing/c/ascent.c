@@ -4,8 +4,6 @@
  * fixes the vertex. It leads to the same orbit. */
 #include "../../exact/c/sets.h"
 
-enum { MOST_ORIGINS = 64 };
-
 SHARED(Ascent, {
     int64_t width, origin_count;
     const uint8_t *origins;
@@ -29,7 +27,7 @@ INLINE int64_t lower_wall(const Ascent *a, const uint8_t *members, int64_t wall)
 
 /* Marks the edges whose crossing lowers the least distance, and those that do not raise it. */
 static void compare(const Ascent *a, const uint8_t *members, uint64_t *down, uint64_t *not_up) {
-    int64_t distances[MOST_ORIGINS], least = INT64_MAX, width = a->width;
+    int64_t distances[a->origin_count], least = INT64_MAX, width = a->width;
     for (int64_t i = 0; i < a->origin_count; i++) {
         distances[i] = distance_between(members, a->origins + i * width, width);
         if (distances[i] < least) least = distances[i];
