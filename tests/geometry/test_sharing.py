@@ -85,7 +85,10 @@ def test_bad_threads_and_communicators(threads, command):
         with pytest.raises(mpiwhale.InputError, match="comm must be"):
             call(3, comm=threads)
         assert "threads" in command(call.__name__, "-d", 3, "--threads", 0, fails=True)
-    assert "use mpirun" in command("count", "-d", 3, "--threads", 2, fails=True)
+
+
+def test_a_long_job_names_the_launcher_in_place_of_threads():
+    assert "use mpirun" in refusal("count", "-d", 3, "--threads", 2)
 
 
 def finished(words, **options):
