@@ -188,8 +188,11 @@ class GeneralProblem(VertexProblem):
         for degree in np.flatnonzero(vertices).tolist():
             tally["vertices", layer, degree] = int(vertices[degree])
         if not self.lookback:
-            for way, walls in zip(("down", "up"), self.walls_down_and_up(rows), strict=True):
-                tally[way, layer] = int(sizes.dot(sets.set_sizes(walls)))
+            if self.graded and 2 * layer + 1 < self.zonotope.size:  # so the rows tell them
+                steps = [rows[name].astype(np.int64) for name in ("degrees_below", "degrees_above")]
+            else:
+                steps = list(map(sets.set_sizes, self.walls_down_and_up(rows)))
+            tally["down", layer], tally["up", layer] = (int(sizes.dot(each)) for each in steps)
         return tally
 
     def walls_down_and_up(self, rows: Rows) -> tuple[Sets, Sets]:
