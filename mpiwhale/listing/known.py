@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mpiwhale.errors import Error
 from mpiwhale.exact.sets import Sets, mix
+from mpiwhale.listing.start import Start
 from mpiwhale.model.reduced import ReducedZonotope
 from mpiwhale.native.loader import Library
 
@@ -20,6 +21,7 @@ _C = Library("listing")
 MAX_BYTES = 2**28
 LEAST_FLIPS = 2**18  # with fewer in all, the simplex method is done before the walk is loaded
 MAX_WALKS_PER_ROW = 4  # pairs of vertices that a process may walk, for each row that it solves
+SHORT_MINORS, MOST_ZEROS = 2**49, 0.2
 SECONDS_PER_TURN = 0.25
 SLOTS_PER_PAIR = 2
 
@@ -49,6 +51,16 @@ def table_bytes(size: int, rank: int, vertex_bound: int, sharers: int) -> int:
         return 0
     needed = 8 * sum(_lengths(size, pairs))
     return needed if needed <= MAX_BYTES else 0
+
+
+def is_easy_to_search(start: Start) -> bool:
+    """Tell whether the entries are short and many are zero, as in root systems and graphs.
+
+    The search is quick there, and a table would be far too large for the few vertices.
+    """
+    others = np.delete(start.columns[len(start.basis) :], start.basis, axis=0)
+    zeros = others.size - np.count_nonzero(others)
+    return bool(start.minor_bound < SHORT_MINORS and zeros > MOST_ZEROS * others.size)
 
 
 class KnownVertices:

@@ -21,7 +21,7 @@ from mpiwhale.exact.sets import Sets
 from mpiwhale.listing.ascent import Ascent, PlainAscent
 from mpiwhale.listing.cone_solver import ConeSolver
 from mpiwhale.listing.kernel import VertexSolver, sum_triples
-from mpiwhale.listing.known import KnownVertices, table_bytes
+from mpiwhale.listing.known import KnownVertices, is_easy_to_search, table_bytes
 from mpiwhale.listing.plain import PlainVertexSolver
 from mpiwhale.listing.points import PointSums
 from mpiwhale.listing.spec import describe, described_symmetry, require_equal
@@ -110,7 +110,7 @@ class GeneralProblem(VertexProblem):
 
     def known_bytes(self, ranks: int) -> int:
         """Return the bytes of each rank's table of all vertices, or 0 if a listing needs none."""
-        if self._plain:
+        if self._plain or is_easy_to_search(self._start):
             return 0
         zonotope, sharers = self.zonotope, ranks * self.orbits.order
         return table_bytes(zonotope.size, zonotope.rank, zonotope.vertex_bound, sharers)

@@ -234,3 +234,9 @@ def test_points_match_their_plain_twin(count, dimension, bits):
     assert np.array_equal(fast(members), plain(members))
     dtype = column_type(fast.bound)
     assert fast.column(members, dtype).tobytes() == plain.column(members, dtype).tobytes()
+
+
+def test_root_systems_take_no_table_of_vertices():
+    rows = random_rows(random.Random(0), 36, 8, 3)
+    assert general_problem(rows, "none").known_bytes(1) > 10**8
+    assert general_problem("roots:A8", "none").known_bytes(1) == 0
