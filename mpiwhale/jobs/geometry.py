@@ -55,8 +55,6 @@ def _checked_call(
 
     def checked(team: Team | None) -> _Call:
         kind, crew = checked_dtype(dtype), Crew(checked_threads(threads), team)
-        if question[0] == "vertices" and question[1] not in ORDERS:
-            raise InputError("order must be 'lexicographic' or 'boundary'")
         check_group(zonotope := read(quiet=not crew.leads))
         return _Call(zonotope, kind, crew)
 
@@ -117,9 +115,14 @@ def vertices(
     >>> vertices([[1, 0], [0, 1], [1, 1]]).tolist()
     [[0, 0], [0, 1], [1, 0], [1, 2], [2, 1], [2, 2]]
     """
-    read = partial(
-        reduce_source, generators, centre, center, tolerance, columns=columns, affine=affine
-    )
+
+    def read(*, quiet: bool) -> ReducedZonotope:
+        if order not in ORDERS:
+            raise InputError("order must be 'lexicographic' or 'boundary'")
+        return reduce_source(
+            generators, centre, center, tolerance, columns=columns, affine=affine, quiet=quiet
+        )
+
     zonotope, dtype, crew, copies = _checked_call(("vertices", order), read, dtype, threads, comm)
     with crew:
         if crew.leads:

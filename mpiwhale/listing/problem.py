@@ -52,7 +52,7 @@ class GeneralProblem(VertexProblem):
         self.kernel = resolve_kernel(kernel, widest="avx512")
         self._plain = self.kernel == "plain" or zonotope.size == 0
         self.orbits = Orbits(symmetry, "plain" if self._plain else self.kernel, cone)
-        self._start = starting_tableau(zonotope.normals, [point // 2 for point in symmetry.base])
+        self._start = starting_tableau(zonotope.normals, zonotope.basis)
         self._cone_solver: ConeSolver | None = None
         certificate_bound = self._start.certificate_bound
         if cone:
@@ -110,10 +110,9 @@ class GeneralProblem(VertexProblem):
 
     def known_bytes(self, ranks: int) -> int:
         """Return the bytes of each rank's table of all vertices, or 0 if a listing needs none."""
-        if self._plain or is_easy_to_search(self._start):
-            return 0
         zonotope, sharers = self.zonotope, ranks * self.orbits.order
-        return table_bytes(zonotope.size, zonotope.rank, zonotope.vertex_bound, sharers)
+        needed = table_bytes(zonotope.size, zonotope.rank, zonotope.vertex_bound, sharers)
+        return 0 if not needed or self._plain or is_easy_to_search(self._start) else needed
 
     def reserve(self, spare_bytes: int, ranks: int) -> int:
         if not 0 < (needed := self.known_bytes(ranks)) <= spare_bytes:
@@ -138,9 +137,12 @@ class GeneralProblem(VertexProblem):
         if self._plain:
             parents = PLAIN_LPS_PER_ROUND // size
         else:
-            solver: Any = self._cone_solver.solver if self._cone_solver else self.solver
-            if self._cone_solver:  # of an edge and its mirror image, only one is a column
+            if self._cone_solver:
+                solver: Any = self._cone_solver.solver
+                # Of an edge and its mirror image, only one is a column.
                 size = int(self._cone_solver.cutting.sum()) // 2 + rank
+            else:
+                solver = self.solver
             products = solver.limbs**2 + self.orbits.cosets.levels
             parents = WORK_PER_ROUND // (size * rank * products)
         return max(1, parents), 2 * rank * self.candidate_dtype.itemsize

@@ -23,7 +23,8 @@ def _settings(*names: str) -> list[int]:
     return [int(text) for text in texts if text.isdecimal() and int(text)]
 
 
-def _in_mask(process: int) -> int:
+def cores_in_mask(process: int) -> int:
+    """Return the cores on which a process may run. 0 stands for this one."""
     with suppress(AttributeError, OSError):
         return len(os.sched_getaffinity(process))
     return os.cpu_count() or 1
@@ -45,7 +46,7 @@ def cgroup_quotas(process: Path = Path("/proc/self")) -> list[int]:
 
 def allowed_cores() -> int:
     """Return the least of all limits on this process. Launched ranks share those of their node."""
-    own = [_in_mask(0), *_settings("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK")]
+    own = [cores_in_mask(0), *_settings("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK")]
     if min(own) == 1:
         return 1
     of_node = [*cgroup_quotas(), *_settings("SLURM_CPUS_ON_NODE")]
@@ -53,6 +54,6 @@ def allowed_cores() -> int:
         return min(own + of_node)
     if ranks := _settings(*_LOCAL_SIZES):
         # A launcher binds its ranks, and keeps the whole mask itself.
-        of_node.append(_in_mask(os.getppid()))
+        of_node.append(cores_in_mask(os.getppid()))
         return max(1, min(*own, min(of_node) // ranks[0]))
     return min(own + of_node + (_settings("SLURM_CPUS_PER_TASK") or [1]))

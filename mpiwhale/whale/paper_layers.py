@@ -3,7 +3,6 @@
 A row of the full group stands for one of the paper's rows, its view, for each of d + 1 coordinates.
 """
 
-import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from mpiwhale.engine.problem import Rows, add_to
 from mpiwhale.errors import InputError
+from mpiwhale.parallel.cores import cores_in_mask
 from mpiwhale.store.reader import LayerFile
 from mpiwhale.store.rows import share_of, slices
 from mpiwhale.whale.kernel import Certificates, PointSet, point_hashes
@@ -33,11 +33,6 @@ class _Found(NamedTuple):
     certificates: Certificates
     degrees: NDArray[Any]
     hashes: NDArray[np.uint64]
-
-
-def _threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
 
 
 class PaperLayers:
@@ -129,7 +124,7 @@ class PaperLayers:
             own, *others = self._views_of(span, layers)
             return [*own, *(found.hashes for found in others)]
 
-        pool = ThreadPoolExecutor(_threads())
+        pool = ThreadPoolExecutor(min(cores_in_mask(0), _MOST_THREADS))
         try:
             scanned = pool.map(scan, self._spans(layers, _WHOLE_SCAN_ROWS))
             columns = map(np.concatenate, zip(*scanned, strict=True))

@@ -61,14 +61,6 @@ static void list_columns(Workspace *w, const uint64_t *open) {
     t->end = end;
 }
 
-static void store_words(uint8_t *set, const uint64_t *words, int64_t width) {
-#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    copy_short(set, words, (size_t)width);
-#else
-    for (int64_t byte = 0; byte < width; byte++) set[byte] = (uint8_t)(words[byte / 8] >> byte % 8 * 8);
-#endif
-}
-
 static void keep_walls(const Tableau *t, uint64_t *open) {
     memset(open, 0, words_of(t->arrangement->size) * sizeof *open);
     for (int row = 0; row < t->rank; row++)
@@ -148,7 +140,8 @@ static enum Status solve_batch(Workspace *w, const uint8_t *members, int count, 
                                             : search_exactly(w, open, goal, certificate);
             if (status != DONE) return status;
         }
-        if (goal == WALLS) store_words(walls, open, bytes_of(a->size));
+        for (int64_t word = 0; goal == WALLS && word < words_of(a->size); word++)
+            store_word(walls, bytes_of(a->size), word, open[word]);
     }
     return DONE;
 }
